@@ -15,11 +15,11 @@ import (
 	"sync"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/simulate"
-	"github.com/szsweep/szsweep/internal/store"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/infra/store"
 )
 
 // cluster is a real coordinator, hosting NATS, with its index and a folder store, and with simulated clips to sweep.

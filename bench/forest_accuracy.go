@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/dataset"
+	"github.com/szsweep/szsweep/internal/data/dataset"
 )
 
 const (

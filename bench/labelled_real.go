@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/features"
-	"github.com/szsweep/szsweep/internal/dataset"
+	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/step"
 )

@@ -20,7 +20,7 @@ import (
 
 	"github.com/klauspost/cpuid/v2"
 
-	"github.com/szsweep/szsweep/internal/spell"
+	"github.com/szsweep/szsweep/internal/lib/spell"
 )
 
 // row is one benchmark.

@@ -17,12 +17,12 @@ import (
 	"time"
 
 	"github.com/szsweep/szsweep/coordinator/web"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/digest"
-	"github.com/szsweep/szsweep/internal/simulate"
-	"github.com/szsweep/szsweep/internal/store"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/score"
 )
 

@@ -9,7 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/szsweep/szsweep/examples"
-	"github.com/szsweep/szsweep/internal/simulate"
+	"github.com/szsweep/szsweep/internal/data/simulate"
 )
 
 func init() {

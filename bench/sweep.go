@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/szsweep/szsweep/internal/api"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 func init() {

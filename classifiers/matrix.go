@@ -5,7 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/szsweep/szsweep/internal/hugepage"
+	"github.com/szsweep/szsweep/internal/lib/hugepage"
 )
 
 // Matrix is a table of finite values, by column. Matrices may share columns.

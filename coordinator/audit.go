@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/szsweep/szsweep/internal/api"
+	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/step"
 )

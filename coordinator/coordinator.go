@@ -15,12 +15,12 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/study"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
 // Config is what a coordinator needs.

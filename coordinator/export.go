@@ -8,14 +8,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/digest"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/pipeline"
-	"github.com/szsweep/szsweep/internal/predict"
-	"github.com/szsweep/szsweep/internal/study"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/predict"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/search/score"
 )
 

@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/digest"
-	"github.com/szsweep/szsweep/internal/extract"
-	"github.com/szsweep/szsweep/internal/pipeline"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/study"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/step"
 )
 

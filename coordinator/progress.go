@@ -3,7 +3,7 @@ package coordinator
 import (
 	"math/big"
 
-	"github.com/szsweep/szsweep/internal/study"
+	"github.com/szsweep/szsweep/internal/engine/study"
 )
 
 // progress counts pipelines, and the share of those under way whose fits are done.

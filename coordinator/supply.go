@@ -10,11 +10,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/digest"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/store"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
 // The kinds of task, as they are counted.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/spell"
+	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/step"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/channel"
+	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/step"
 )
 

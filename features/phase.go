@@ -6,7 +6,7 @@ import (
 
 	"github.com/szsweep/szsweep/features/internal/fft"
 	"github.com/szsweep/szsweep/features/internal/lanes"
-	"github.com/szsweep/szsweep/internal/exact"
+	"github.com/szsweep/szsweep/internal/lib/exact"
 	"github.com/szsweep/szsweep/step"
 )
 

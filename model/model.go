@@ -11,9 +11,9 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/dataset"
-	"github.com/szsweep/szsweep/internal/extract"
-	"github.com/szsweep/szsweep/internal/predict"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/predict"
 )
 
 // Model is the detectors of one sweep. It is safe for concurrent use.

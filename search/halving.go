@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/digest"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
 const (

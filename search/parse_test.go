@@ -10,7 +10,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/szsweep/szsweep/examples"
-	"github.com/szsweep/szsweep/internal/fault"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/step"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/digest"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/internal/space"
 	"github.com/szsweep/szsweep/search/internal/tpe"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/szsweep/szsweep/examples"
-	"github.com/szsweep/szsweep/internal/testenv"
+	"github.com/szsweep/szsweep/internal/lib/testenv"
 )
 
 const validate = `

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/digest"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/internal/space"
 	"github.com/szsweep/szsweep/step"
 )

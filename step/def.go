@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/spell"
+	"github.com/szsweep/szsweep/internal/lib/spell"
 )
 
 // Def declares a step.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/spell"
+	"github.com/szsweep/szsweep/internal/lib/spell"
 )
 
 // Type is the kind of value that a parameter takes.

@@ -8,9 +8,9 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/builtin"
-	"github.com/szsweep/szsweep/internal/extract"
-	"github.com/szsweep/szsweep/internal/signals"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/signals"
+	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/step"
 )
 

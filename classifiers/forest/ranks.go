@@ -6,7 +6,7 @@ import (
 	"unsafe"
 
 	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
-	"github.com/szsweep/szsweep/internal/hugepage"
+	"github.com/szsweep/szsweep/internal/lib/hugepage"
 )
 
 // rankTable returns, column after column, the rank of each training row among the training rows.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
-	"github.com/szsweep/szsweep/internal/digest"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
 // eachWidth runs with every size of vector that the processor has, and with none.

@@ -20,7 +20,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/pluginwire"
+	"github.com/szsweep/szsweep/internal/infra/pluginwire"
 	"github.com/szsweep/szsweep/step"
 )
 

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/simulate"
-	"github.com/szsweep/szsweep/internal/study"
+	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 func TestScopesThresholdsAndAlarmsOnContinuousRecordings(t *testing.T) {

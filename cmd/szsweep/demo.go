@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/simulate"
+	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
 //go:embed demo.yaml

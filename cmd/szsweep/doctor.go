@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/render"
-	"github.com/szsweep/szsweep/internal/store"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 func (a *app) doctor() *cobra.Command {

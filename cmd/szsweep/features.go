@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/szsweep/szsweep/internal/dataset"
-	"github.com/szsweep/szsweep/internal/extract"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/text"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/text"
 	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/step"
 )

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/simulate"
+	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 // desk is a user's folder, with a home in it. Commands run in this process.

@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/dataset"
-	"github.com/szsweep/szsweep/internal/render"
-	"github.com/szsweep/szsweep/internal/study"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 func (a *app) inspect() *cobra.Command {

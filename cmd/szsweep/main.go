@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/pluginhost"
-	"github.com/szsweep/szsweep/internal/render"
+	"github.com/szsweep/szsweep/internal/infra/pluginhost"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 // version is that of a build from a checkout. One installed by version reports its module's.

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/contest"
-	"github.com/szsweep/szsweep/internal/dataset"
-	"github.com/szsweep/szsweep/internal/simulate"
+	"github.com/szsweep/szsweep/internal/data/contest"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/model"
 )
 

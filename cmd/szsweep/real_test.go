@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/contest"
-	"github.com/szsweep/szsweep/internal/testenv"
+	"github.com/szsweep/szsweep/internal/data/contest"
+	"github.com/szsweep/szsweep/internal/lib/testenv"
 )
 
 // The references are scikit-learn's figures with the same definitions and folds; docs/results.md has them.

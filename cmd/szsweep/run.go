@@ -13,14 +13,14 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/sys/unix"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/dataset"
-	"github.com/szsweep/szsweep/internal/digest"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/render"
-	"github.com/szsweep/szsweep/internal/signals"
-	"github.com/szsweep/szsweep/internal/study"
-	"github.com/szsweep/szsweep/internal/task"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/signals"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 // scanFlags declares what data files may leave unsaid.

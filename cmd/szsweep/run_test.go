@@ -11,9 +11,9 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/study"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 const small = `

@@ -12,9 +12,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/signals"
-	"github.com/szsweep/szsweep/internal/study"
+	"github.com/szsweep/szsweep/internal/engine/signals"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 // addresses picks the URLs out of a service's log.

@@ -19,10 +19,10 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator"
 	"github.com/szsweep/szsweep/coordinator/web"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/store"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/worker"
 )
 

@@ -16,11 +16,11 @@ import (
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/pluginhost"
-	"github.com/szsweep/szsweep/internal/spell"
-	"github.com/szsweep/szsweep/internal/store"
-	"github.com/szsweep/szsweep/internal/text"
+	"github.com/szsweep/szsweep/internal/infra/pluginhost"
+	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/spell"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // settings are those that several commands have. Each is a flag, a SZSWEEP_* variable and a key of the

@@ -12,11 +12,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/dataset"
-	"github.com/szsweep/szsweep/internal/extract"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/render"
-	"github.com/szsweep/szsweep/internal/som"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/ui/render"
+	"github.com/szsweep/szsweep/internal/ui/som"
 	"github.com/szsweep/szsweep/step"
 )
 

@@ -22,7 +22,7 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
-	"github.com/szsweep/szsweep/internal/testenv"
+	"github.com/szsweep/szsweep/internal/lib/testenv"
 )
 
 // tab is a page of headless Chromium that notes every console message and request.

@@ -7,10 +7,10 @@ import (
 	"net/http"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/page"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/render"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 // builder makes one of a sweep's pages.

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/simulate"
+	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 func TestPages(t *testing.T) {

@@ -19,12 +19,12 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator"
 	"github.com/szsweep/szsweep/coordinator/web"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/queue"
-	"github.com/szsweep/szsweep/internal/signals"
-	"github.com/szsweep/szsweep/internal/store"
-	"github.com/szsweep/szsweep/internal/study"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/signals"
+	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/worker"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/digest"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/step"
 )
 

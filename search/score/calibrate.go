@@ -3,7 +3,7 @@ package score
 import (
 	"math"
 
-	"github.com/szsweep/szsweep/internal/exact"
+	"github.com/szsweep/szsweep/internal/lib/exact"
 )
 
 // Calibrator turns a classifier's scores into probabilities, so that subjects' scores can be pooled.

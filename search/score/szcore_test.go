@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/testenv"
+	"github.com/szsweep/szsweep/internal/lib/testenv"
 )
 
 func between(pairs ...[2]float64) (events []Event) {

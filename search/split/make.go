@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/spell"
+	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/search/score"
 	"github.com/szsweep/szsweep/step"
 )

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/exact"
+	"github.com/szsweep/szsweep/internal/lib/exact"
 	"github.com/szsweep/szsweep/step"
 )
 

@@ -4,7 +4,7 @@ package fir
 import (
 	"math"
 
-	"github.com/szsweep/szsweep/internal/exact"
+	"github.com/szsweep/szsweep/internal/lib/exact"
 )
 
 // Kaiser returns the odd length and the shape of the Kaiser window that gives an attenuation in dB,

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/szsweep/szsweep/internal/exact"
+	"github.com/szsweep/szsweep/internal/lib/exact"
 )
 
 // Range is the numbers from Min to Max, which is larger. Values are rounded so that labels stay short.

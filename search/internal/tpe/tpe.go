@@ -11,7 +11,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/exact"
+	"github.com/szsweep/szsweep/internal/lib/exact"
 	"github.com/szsweep/szsweep/search/internal/space"
 )
 

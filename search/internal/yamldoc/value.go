@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/spell"
+	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/step"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/szsweep/szsweep/internal/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive"
 )
 
 // mostLevels is how many values of a parameter get a row or a label of their own.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
-	"github.com/szsweep/szsweep/internal/render"
+	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/score"
 )
 

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 // mostRows is the most subjects or leaderboards that one figure lists.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
-	"github.com/szsweep/szsweep/internal/render"
+	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/score"
 )
 

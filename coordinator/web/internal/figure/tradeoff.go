@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
-	"github.com/szsweep/szsweep/internal/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/search/score"
 )
 

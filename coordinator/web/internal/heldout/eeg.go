@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"github.com/szsweep/szsweep/internal/channel"
-	"github.com/szsweep/szsweep/internal/extract"
-	"github.com/szsweep/szsweep/internal/signals"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/signals"
+	"github.com/szsweep/szsweep/internal/lib/channel"
 )
 
 // Strip is samples with no gap between them, in µV, for each of the channels that were asked for.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/szsweep/szsweep/internal/dataset"
+	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/search/score"
 )
 

@@ -6,9 +6,9 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/render"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 // Matters returns the plots of what explains one leaderboard's scores.

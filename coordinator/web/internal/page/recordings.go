@@ -8,11 +8,11 @@ import (
 	"strconv"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/archive"
-	"github.com/szsweep/szsweep/internal/fault"
-	"github.com/szsweep/szsweep/internal/render"
-	"github.com/szsweep/szsweep/internal/signals"
+	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/signals"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/score"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
-	"github.com/szsweep/szsweep/internal/api"
-	"github.com/szsweep/szsweep/internal/render"
+	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 // Scopes returns personalized against generalized, paired by subject.

@@ -1,0 +1,256 @@
+package dataset
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/szsweep/szsweep/internal/data/events"
+	"github.com/szsweep/szsweep/internal/lib/channel"
+	"github.com/szsweep/szsweep/internal/lib/digest"
+)
+
+// assemble orders and groups the entries, and puts them in the set as recordings.
+func (s *scanner) assemble(set *Set, entries []*entry) error {
+	tellContests(entries)
+	slices.SortStableFunc(entries, func(a, b *entry) int {
+		switch {
+		case a.subject != b.subject:
+			return natural(a.subject, b.subject)
+		case a.number > 0 && b.number > 0:
+			return cmp.Or(compareBools(a.test, b.test), cmp.Compare(a.label, b.label), cmp.Compare(a.number, b.number), natural(a.path, b.path))
+		}
+		return cmp.Or(compareBools(a.number > 0, b.number > 0), natural(a.path, b.path))
+	})
+	layouts, blank := map[string]bool{}, map[string]bool{}
+	for _, e := range entries {
+		layouts[e.layout], blank[e.path] = true, e.facts.Blank
+		s.settleRate(e)
+		if !e.latency.Known {
+			e.latency = e.facts.Latency
+		}
+	}
+	s.groupClips(entries)
+	for subject := range runsOf(entries, func(e *entry) string { return e.subject }) {
+		s.placeInTime(subject)
+	}
+	var subjects []string
+	set.Recordings = make([]Recording, 0, len(entries))
+	for _, e := range entries {
+		for _, r := range s.recordings(e) {
+			if len(subjects) == 0 || subjects[len(subjects)-1] != r.Subject {
+				subjects = append(subjects, r.Subject)
+			}
+			if s.wanted(r.Subject) && (!r.Unlabelled || !s.SkipUnlabelled) {
+				set.Recordings = append(set.Recordings, r)
+			}
+		}
+	}
+	if layouts[layoutFeatures] {
+		slices.SortStableFunc(set.Recordings, func(a, b Recording) int { return natural(a.Subject, b.Subject) })
+		slices.Sort(subjects)
+		if err := s.checkSubjects(slices.Compact(subjects)); err != nil {
+			return err
+		}
+	}
+	set.Layout = cmp.Or(strings.Join(slices.Sorted(maps.Keys(layouts)), ", "), set.Layout)
+	s.joinDuplicates(set.Recordings, blank)
+	s.compareRecordings(set.Recordings)
+	return nil
+}
+
+func compareBools(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case b:
+		return -1
+	}
+	return 1
+}
+
+// runsOf yields the runs of items that have the same key.
+func runsOf[T any](items []T, key func(T) string) func(func([]T) bool) {
+	return func(yield func([]T) bool) {
+		for len(items) > 0 {
+			n := 1
+			for n < len(items) && key(items[n]) == key(items[0]) {
+				n++
+			}
+			if !yield(items[:n]) {
+				return
+			}
+			items = items[n:]
+		}
+	}
+}
+
+// settleRate takes the rate that the file states, else the user's, else that of its time column or layout.
+func (s *scanner) settleRate(e *entry) {
+	f, given := &e.facts, cmp.Or(e.rate, s.Rate)
+	differs := given != 0 && f.Rate != 0 && math.Abs(given/f.Rate-1) > 0.005 && e.layout != layoutFeatures
+	switch {
+	case f.Rate == 0:
+		e.rate = cmp.Or(given, bonnRate)
+	case f.RateInferred && given != 0:
+		if e.rate = given; differs {
+			s.warn(e.path, fmt.Sprintf("its time column gives %.6g Hz; the %.6g Hz given is used, and the times are not", f.Rate, given))
+			f.Segments = nil
+		}
+	default:
+		if e.rate = f.Rate; differs {
+			s.warn(e.path, fmt.Sprintf("the file states %.6g Hz, which is used in place of the %.6g Hz given", f.Rate, given))
+		}
+	}
+}
+
+// placeInTime gives one subject's entries their starts, and sorts them by those. The starts come from the manifest,
+// else the files' headers, else a summary's clock. A source counts only if it places every entry, and none within another.
+func (s *scanner) placeInTime(entries []*entry) {
+	sources := []func(*entry) optional{
+		func(e *entry) optional { return e.start },
+		func(e *entry) optional { return e.facts.Date },
+		func(e *entry) optional { return e.clock },
+	}
+	for i, start := range sources {
+		if slices.ContainsFunc(entries, func(e *entry) bool { return !start(e).Known || i > 0 && !e.continuous }) {
+			continue
+		}
+		sorted := slices.SortedStableFunc(slices.Values(entries), func(a, b *entry) int { return cmp.Compare(start(a).Value, start(b).Value) })
+		overlap := false
+		for j := 1; j < len(sorted) && i > 0; j++ {
+			before, length := start(sorted[j-1]).Value, sorted[j-1].end()
+			overlap = overlap || start(sorted[j]).Value < before+length-min(5, length/2) // clocks are a few seconds off
+		}
+		if !overlap {
+			first := start(sorted[0]).Value
+			for j, e := range sorted {
+				entries[j], e.start = e, known(start(e).Value-first)
+			}
+			return
+		}
+	}
+	for _, e := range entries {
+		if e.start.Known {
+			s.warn("", e.subject+": only some rows of the manifest give a start, so none is used")
+		}
+		e.start = optional{}
+	}
+}
+
+func (e *entry) end() float64 {
+	return (&Recording{Rate: e.rate, Samples: e.facts.Samples, Segments: e.facts.Segments}).End()
+}
+
+func (s *scanner) recordings(e *entry) []Recording {
+	f := &e.facts
+	for _, doubt := range f.Doubts {
+		s.warn(e.path, doubt)
+	}
+	r := Recording{
+		Path: e.path, Subject: e.subject, Label: e.label, Group: e.group, Run: e.run,
+		Continuous: e.continuous, Unlabelled: e.label == "" && !e.labelled, Latency: e.latency.pointer(), Start: e.start.pointer(),
+		Rate: e.rate, Samples: f.Samples, Channels: f.Channels, LeftOut: f.LeftOut, Segments: f.Segments,
+		Events: []Event{}, Pieces: f.Pieces, Source: f.Source,
+	}
+	if len(e.events) > 0 {
+		var warnings []string
+		r.Events, warnings = events.Fit(e.events, r.End())
+		for _, warning := range warnings {
+			s.warn(e.path, warning)
+		}
+	}
+	if len(f.Segments) > 1 {
+		s.warn(e.path, fmt.Sprintf("gaps, which no window spans: %d, of %.6g s in all", len(f.Segments)-1, r.End()-f.Segments[0].Start-float64(r.Samples)/r.Rate))
+	}
+	if f.Parts == nil {
+		return []Recording{r}
+	}
+	parts := make([]Recording, len(f.Parts))
+	for i, p := range f.Parts {
+		r.Subject, r.Label, r.Group, r.Unlabelled = p.Part.Subject, p.Part.Label, p.Part.Group, p.Part.Label == ""
+		r.Table, r.Samples, r.Pieces, r.Source.Rows = true, p.Samples, p.Pieces, p.Rows
+		parts[i] = r
+	}
+	return parts
+}
+
+// joinDuplicates warns of recordings with the same samples, and puts those of one subject in one group.
+// Blank recordings are equal without being copies.
+func (s *scanner) joinDuplicates(recordings []Recording, blank map[string]bool) {
+	type group struct{ subject, name string }
+	joined := map[group]group{}
+	final := func(r *Recording) group {
+		g := group{r.Subject, r.Group}
+		for next, ok := joined[g]; ok; next, ok = joined[g] {
+			g = next
+		}
+		return g
+	}
+	firsts, own := make(map[digest.Sum]*Recording, len(recordings)), map[group]*Recording{}
+	for i := range recordings {
+		r := &recordings[i]
+		if blank[r.Path] {
+			continue
+		}
+		key := r.Pieces[0]
+		if len(r.Pieces) > 1 {
+			key = digest.Of(r.Pieces)
+		}
+		anyone, mine := firsts[key], group{r.Subject, string(key[:])}
+		if anyone == nil {
+			firsts[key] = r
+		}
+		twin := own[mine]
+		if twin == nil && !r.Unlabelled {
+			own[mine] = r
+		}
+		switch {
+		case anyone == nil:
+		case twin == nil || r.Unlabelled:
+			s.warn("", fmt.Sprintf("duplicates: %s and %s hold the same samples; remove one, or scores on it will be too good", title(anyone), title(r)))
+		default:
+			s.warn("", fmt.Sprintf("duplicates: %s and %s hold the same samples, and share a fold", title(twin), title(r)))
+			twin.Group = cmp.Or(twin.Group, r.Group, "duplicates-"+strconv.Itoa(i))
+			r.Group, r.Run, twin.Run = cmp.Or(r.Group, twin.Group), false, false
+			if a, b := final(twin), final(r); a != b {
+				joined[b] = a
+			}
+		}
+	}
+	for i := range recordings {
+		recordings[i].Group = final(&recordings[i]).name
+	}
+}
+
+func title(r *Recording) string {
+	if r.Table {
+		return fmt.Sprintf("%s (group %s)", r.Path, r.Group)
+	}
+	return r.Path
+}
+
+// compareRecordings warns where a subject's recordings differ in their rate or their channels.
+func (s *scanner) compareRecordings(recordings []Recording) {
+	for subject := range runsOf(recordings, func(r Recording) string { return r.Subject }) {
+		first := &subject[0]
+		for _, r := range subject[1:] {
+			if math.Abs(r.Rate/first.Rate-1) > 1e-4 {
+				s.warn(r.Path, fmt.Sprintf("mixed rates: %.6g Hz, where %s has %.6g Hz", r.Rate, first.Path, first.Rate))
+			}
+			if slices.Equal(first.Channels, r.Channels) {
+				continue
+			}
+			if _, missing := channel.Match(first.Channels, r.Channels); len(missing) > 0 {
+				s.warn(r.Path, fmt.Sprintf("no channel %s, unlike %s", some(missing, 8), first.Path))
+			}
+			if _, extra := channel.Match(r.Channels, first.Channels); len(extra) > 0 {
+				s.warn(r.Path, fmt.Sprintf("also the channel %s, unlike %s", some(extra, 8), first.Path))
+			}
+		}
+	}
+}

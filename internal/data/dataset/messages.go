@@ -1,0 +1,102 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/szsweep/szsweep/internal/lib/fault"
+)
+
+// warnings gathers doubts so that a fault of ten thousand files does not take ten thousand lines.
+type warnings struct {
+	order []string
+	files map[string][]string // by message
+}
+
+// add notes a message about a file, or about the whole set if file is "".
+func (w *warnings) add(file, message string) {
+	if w.files == nil {
+		w.files = map[string][]string{}
+	}
+	if w.files[message] == nil {
+		w.order = append(w.order, message)
+	}
+	if file != "" || w.files[message] == nil {
+		w.files[message] = append(w.files[message], file)
+	}
+}
+
+// list returns a line for each message, and folds away all but a few of those that differ only in their numbers.
+func (w *warnings) list() []string {
+	const shown = 12
+	var lines []string
+	counts, last := map[string]int{}, map[string]int{}
+	for _, message := range w.order {
+		shape := strings.Map(func(r rune) rune {
+			if r >= '0' && r <= '9' || r == '.' {
+				return -1
+			}
+			return r
+		}, message)
+		if counts[shape]++; counts[shape] <= shown {
+			last[shape] = len(lines)
+			lines = append(lines, strings.TrimPrefix(some(w.files[message], 3)+": "+message, ": "))
+		}
+	}
+	for shape, n := range counts {
+		if n > shown {
+			lines[last[shape]] += fmt.Sprintf(" (and %d more warnings like this)", n-shown)
+		}
+	}
+	return lines
+}
+
+// causes returns each distinct message once, in order.
+func causes(failures []error) []string {
+	var messages []string
+	for _, err := range failures {
+		messages = append(messages, err.Error())
+	}
+	slices.SortFunc(messages, natural)
+	return slices.Compact(messages)
+}
+
+// unreadable lists the causes. Files with the same cause share a line.
+func unreadable(messages []string, noWayRound bool) error {
+	if len(messages) == 1 && noWayRound {
+		return fault.Inputf("%s", messages[0])
+	} else if len(messages) == 1 {
+		return fault.Inputf("%s (--skip-unreadable leaves the file out)", messages[0])
+	}
+	var order []string
+	files := map[string][]string{}
+	for _, message := range messages {
+		file, cause, _ := strings.Cut(message, ": ")
+		if files[cause] == nil {
+			order = append(order, cause)
+		}
+		files[cause] = append(files[cause], file)
+	}
+	var out strings.Builder
+	for _, cause := range order {
+		fmt.Fprintf(&out, "\n  %s: %s", some(files[cause], 200), cause)
+	}
+	if noWayRound {
+		return fault.Inputf("%d files cannot be read:%s", len(messages), &out)
+	}
+	return fault.Inputf("%d files cannot be read; mend them, or leave them out with --skip-unreadable:%s", len(messages), &out)
+}
+
+func (s *scanner) nothing(name string, d *folder) error {
+	switch {
+	case len(d.entries) > 0 && s.SkipUnlabelled && len(s.Sets) == 0:
+		return fault.Inputf("%s: no recording has a label or seizure times; put clips in folders named ictal and interictal, "+
+			"add an events file beside each recording, or write a manifest.csv with the columns path, subject, and label or events", name)
+	case len(d.annotationFiles()) > 0:
+		return fault.Inputf("%s: there are annotations and no signals; put the recordings beside them", name)
+	case len(d.passed) > 0:
+		return fault.Inputf("%s: no recording found; %s passed over: unpack or export recordings as EDF, BDF, MAT, NPY or CSV", name, some(d.passed, 5))
+	}
+	return fault.Inputf("%s: no recording found; give a folder with EDF, BDF, MAT, NPY, CSV or text files, or a manifest", name)
+}

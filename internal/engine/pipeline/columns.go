@@ -1,0 +1,177 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/szsweep/szsweep/features"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/step"
+)
+
+// Layout is the columns of a view: for each window in turn, each family's.
+type Layout struct {
+	Panels   []Panel
+	Warnings []string
+	// Cost estimates the operations for one row, and Channels counts the channels that it reads.
+	Cost     float64
+	Channels int
+	// Rates are the sampling rates that the families see, after preprocessing.
+	Rates []float64
+}
+
+// Panel is one family on one window of a view.
+type Panel struct {
+	extract.Member
+	Family step.Step
+	// Columns are those that every recording gives, whatever its sampling rate.
+	Columns []features.Column
+}
+
+// Columns lists all of the layout's columns. In a stack of windows their names end in the window.
+func (l *Layout) Columns() []features.Column {
+	var all []features.Column
+	stacked := l.Panels[0].Window != l.Panels[len(l.Panels)-1].Window
+	for _, p := range l.Panels {
+		for _, c := range p.Columns {
+			if stacked {
+				c.Name = fmt.Sprintf("%s@%gs", c.Name, p.Window)
+			}
+			all = append(all, c)
+		}
+	}
+	return all
+}
+
+// NewLayout finds the columns that all of the cohorts have under a view.
+func NewLayout(view task.View, cohorts []*task.Cohort) (*Layout, error) {
+	l := &Layout{}
+	for _, member := range view.Stack() {
+		for _, family := range view.Features {
+			panel := Panel{Member: member, Family: family}
+			first := true
+			for _, c := range cohorts {
+				spec := view.Spec(c.Channels, member.Grid)
+				for _, rate := range rates(c) {
+					d, err := spec.Describe(family, rate)
+					if err != nil {
+						return nil, err
+					}
+					offered, _ := offer(d.Columns, view.Summaries)
+					if first {
+						panel.Columns, l.Channels, l.Cost, first = offered, d.Channels, l.Cost+d.Cost, false
+					} else {
+						have := positions(offered)
+						panel.Columns = slices.DeleteFunc(panel.Columns, func(c features.Column) bool { _, ok := have[c.Name]; return !ok })
+					}
+					l.Warnings, l.Rates = append(l.Warnings, d.Warnings...), append(l.Rates, d.Rate)
+				}
+			}
+			if len(panel.Columns) == 0 {
+				return nil, step.Inapplicable("%s has no column that all the recordings give; bring them to one rate with decimate", family.Name)
+			}
+			l.Panels = append(l.Panels, panel)
+		}
+	}
+	slices.Sort(l.Warnings)
+	slices.Sort(l.Rates)
+	l.Warnings, l.Rates = slices.Compact(l.Warnings), slices.Compact(l.Rates)
+	return l, nil
+}
+
+func rates(c *task.Cohort) []float64 {
+	var all []float64
+	for i := range c.Recordings {
+		if rate := c.Recordings[i].Rate; !slices.Contains(all, rate) {
+			all = append(all, rate)
+		}
+	}
+	return all
+}
+
+func positions(columns []features.Column) map[string]int {
+	at := make(map[string]int, len(columns))
+	for i, c := range columns {
+		at[c.Name] = i
+	}
+	return at
+}
+
+// Recipe makes one column of a matrix from the columns of a block.
+type Recipe struct {
+	statistic string // "" copies the only source
+	sources   []int
+}
+
+// offer lists the columns that can be made from a block's, and how.
+func offer(block []features.Column, summaries bool) (columns []features.Column, recipes []Recipe) {
+	var stems []string
+	sources := map[string][]int{}
+	for i, c := range block {
+		if !summaries || c.Channels == nil {
+			columns, recipes = append(columns, c), append(recipes, Recipe{sources: []int{i}})
+			continue
+		}
+		stem := c.Stem()
+		if sources[stem] == nil {
+			stems = append(stems, stem)
+		}
+		sources[stem] = append(sources[stem], i)
+	}
+	for _, stem := range stems {
+		for _, statistic := range []string{"mean", "sd", "min", "max"} {
+			c := block[sources[stem][0]]
+			c.Name, c.Channels = stem+":"+statistic, nil
+			columns, recipes = append(columns, c), append(recipes, Recipe{statistic, sources[stem]})
+		}
+	}
+	return columns, recipes
+}
+
+// Recipes says how to make the wanted columns from a block's, or names one that cannot be made.
+func Recipes(want []string, block []features.Column, summaries bool) ([]Recipe, error) {
+	offered, recipes := offer(block, summaries)
+	at := positions(offered)
+	out := make([]Recipe, len(want))
+	for i, name := range want {
+		j, ok := at[name]
+		if !ok {
+			return nil, fmt.Errorf("the recording does not give the column %s", name)
+		}
+		out[i] = recipes[j]
+	}
+	return out, nil
+}
+
+// Fill writes the column's values, from row `from` of the block on, to out.
+func (r Recipe) Fill(out []float32, block [][]float32, from int) {
+	if r.statistic == "" {
+		copy(out, block[r.sources[0]][from:])
+		return
+	}
+	n := float64(len(r.sources))
+	for i := range out {
+		sum, least, most := 0.0, float32(math.MaxFloat32), float32(-math.MaxFloat32)
+		for _, c := range r.sources {
+			v := block[c][from+i]
+			sum, least, most = sum+float64(v), min(least, v), max(most, v)
+		}
+		switch r.statistic {
+		case "mean":
+			out[i] = float32(sum / n)
+		case "min":
+			out[i] = least
+		case "max":
+			out[i] = most
+		default:
+			squares := 0.0
+			for _, c := range r.sources {
+				d := float64(block[c][from+i]) - sum/n
+				squares += float64(d * d)
+			}
+			out[i] = float32(math.Sqrt(squares / n))
+		}
+	}
+}

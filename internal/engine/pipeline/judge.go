@@ -1,0 +1,125 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/search/score"
+	"github.com/szsweep/szsweep/search/split"
+	"github.com/szsweep/szsweep/step"
+)
+
+// Judge applies decisions to the held-out scores of one score task. It is for one goroutine.
+type Judge struct {
+	engine   *Engine
+	metric   string
+	subjects []*judged
+}
+
+// judged is one subject's scores for the tree count and combination that were last asked for.
+type judged struct {
+	task.Validation
+	rounds  []task.Round
+	timed   bool // whether consecutive rows are consecutive in time
+	trees   int
+	combine string
+	held    *score.Held
+	inner   map[int][]score.Stretch // by round
+}
+
+// NewJudge prepares a score task.
+func (e *Engine) NewJudge(ctx context.Context, s task.Score) (*Judge, error) {
+	j := &Judge{engine: e, metric: s.Metric}
+	learned := slices.ContainsFunc(s.Decisions, task.Decision.Learned)
+	for _, v := range s.Validations {
+		rounds, err := v.Rounds(ctx, e, learned)
+		if err != nil {
+			return nil, err
+		}
+		c, err := e.Cohort(ctx, v.Pool[v.Subject])
+		if err != nil {
+			return nil, err
+		}
+		timed := !c.Table() && c.Plan.Scheme != split.Shuffled && v.Holdout == [16]byte{}
+		j.subjects = append(j.subjects, &judged{Validation: v, rounds: rounds, timed: timed})
+	}
+	return j, nil
+}
+
+// Result judges one decision. Decisions with the same trees and combination are cheapest one after another.
+func (j *Judge) Result(ctx context.Context, d task.Decision) (task.Result, error) {
+	var result task.Result
+	var helds []*score.Held
+	var metrics []score.Metrics
+	var evidence []score.Evidence
+	for _, s := range j.subjects {
+		thresholds, crossed, err := s.thresholds(ctx, j.engine, d)
+		if errors.Is(err, step.ErrInapplicable) {
+			return task.Result{Skipped: err.Error()}, nil
+		} else if err != nil {
+			return result, err
+		}
+		helds, metrics = append(helds, s.held), append(metrics, s.held.Metrics(thresholds, d.Alarm))
+		evidence = append(evidence, s.held.Evidence(j.metric, thresholds, d.Alarm))
+		result.Crossed = result.Crossed || crossed
+		if len(j.subjects) == 1 && d.Learned() {
+			result.Thresholds = thresholds
+		}
+	}
+	if len(j.subjects) > 1 {
+		metrics[0], evidence[0] = score.Pool(helds, metrics), score.PoolEvidence(evidence)
+		evidence[0].Value = metrics[0][j.metric]
+	}
+	result.Metrics, result.Evidence = metrics[0], &evidence[0]
+	if !j.subjects[0].timed {
+		maps.DeleteFunc(result.Metrics, func(name string, _ float64) bool { return !slices.Contains(untimed, name) })
+	}
+	return result, nil
+}
+
+// untimed are the metrics that mean something when rows have no order in time.
+var untimed = []string{"auc", "auc_sd", "auc_pooled", "auc_low", "auc_high", "average_precision",
+	"sensitivity", "specificity", "precision", "f1", "accuracy", "majority", "time_in_warning"}
+
+// thresholds loads the scores that d needs, and returns its threshold in each judged fold.
+func (s *judged) thresholds(ctx context.Context, e *Engine, d task.Decision) (byFold map[int]float64, crossed bool, err error) {
+	if s.held == nil || s.trees != d.Trees || s.combine != d.Combine {
+		stretches, err := e.Stretches(ctx, task.Outer(s.rounds), s.Target, d)
+		if err != nil {
+			return nil, false, err
+		}
+		s.held, s.inner = score.NewHeld(stretches, s.Target == task.Preictal), map[int][]score.Stretch{}
+		s.trees, s.combine = d.Trees, d.Combine
+	}
+	byFold = map[int]float64{}
+	for i, round := range s.rounds {
+		if d.Learned() && s.inner[i] == nil {
+			if len(round.Inner) == 0 {
+				return nil, false, step.Inapplicable("the threshold %s is learned from held-out scores within each fold's training rows, which takes %s",
+					d.Threshold.Name, s.innerNeeds())
+			}
+			if s.inner[i], err = e.Stretches(ctx, round.Inner, s.Target, d); err != nil {
+				return nil, false, err
+			}
+		}
+		value, bad, err := score.Learn(d.Threshold, d.Alarm, s.inner[i])
+		if err != nil {
+			return nil, false, err
+		}
+		for _, fold := range round.Folds {
+			byFold[fold] = value
+		}
+		crossed = crossed || bad
+	}
+	return byFold, crossed, nil
+}
+
+func (s *judged) innerNeeds() string {
+	if s.Scope == task.LeaveSubjectOut {
+		return "three subjects"
+	}
+	return "two seizures among them"
+}

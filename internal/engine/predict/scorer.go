@@ -1,0 +1,216 @@
+package predict
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/szsweep/szsweep/classifiers"
+	"github.com/szsweep/szsweep/classifiers/builtin"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/infra/pluginhost"
+	"github.com/szsweep/szsweep/internal/lib/channel"
+	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/step"
+)
+
+// rateTolerance is how far a sampling rate may be from one that was learned from. Clocks drift by less.
+const rateTolerance = 0.01
+
+// Scorer applies a detector to recordings of one rate and one list of channels. It is for one goroutine.
+type Scorer struct {
+	*Detector
+	rate    float64
+	table   bool
+	cuts    []*cut
+	members []member
+	rows    int
+}
+
+// cut is the families that members take from one spec's windows, and their values for the rows added so far.
+type cut struct {
+	spec      extract.Spec
+	skip      int
+	families  []step.Step
+	extractor *extract.Extractor
+	blocks    [][][]float32 // by family, column, row
+}
+
+type member struct {
+	model  classifiers.Model
+	panels []panel
+}
+
+type panel struct {
+	cut     *cut
+	family  int
+	recipes []pipeline.Recipe
+}
+
+// NewScorer prepares a detector for recordings like r, or says exactly how they differ from what it learned from.
+func NewScorer(ctx context.Context, d *Detector, r *dataset.Recording, plugins []classifiers.Method) (*Scorer, error) {
+	s := &Scorer{Detector: d, rate: r.Rate, table: d.Members[0].Pipeline.View.Features[0].Name == extract.Table.Name}
+	if s.table != r.Table {
+		return nil, errors.New("one of the model and the recording is a feature table, and the other a signal")
+	}
+	for i := range d.Members {
+		panels, err := s.wire(&d.Members[i], r)
+		if err != nil {
+			return nil, err
+		}
+		model, err := load(ctx, &d.Members[i], plugins)
+		if err != nil {
+			return nil, err
+		}
+		s.members = append(s.members, member{model, panels})
+	}
+	for _, c := range s.cuts {
+		var err error
+		if c.extractor, err = extract.New(c.spec, c.families, r.Rate); err != nil {
+			return nil, err
+		}
+		for i := range c.families {
+			c.blocks = append(c.blocks, make([][]float32, c.extractor.Width(i)))
+		}
+	}
+	return s, nil
+}
+
+// wire finds where each of a member's columns comes from. Members share what they have in common.
+func (s *Scorer) wire(m *Member, r *dataset.Recording) ([]panel, error) {
+	view, own := m.Pipeline.View, s.Channels
+	if own == nil {
+		own = r.Channels
+	}
+	var panels []panel
+	for _, window := range view.Stack() {
+		spec := view.Spec(own, window.Grid)
+		if _, missing := channel.Match(spec.Channels, r.Channels); len(missing) > 0 {
+			return nil, fmt.Errorf("it lacks the model's %s, and has %s; rename them, or sweep again on the channels that both have",
+				listed(missing), listed(r.Channels))
+		}
+		at := slices.IndexFunc(s.cuts, func(c *cut) bool { return digest.Of(c.spec) == digest.Of(spec) })
+		if at < 0 {
+			at, s.cuts = len(s.cuts), append(s.cuts, &cut{spec: spec, skip: window.Skip})
+		}
+		c := s.cuts[at]
+		for _, family := range view.Features {
+			d, err := spec.Describe(family, r.Rate)
+			if err != nil {
+				return nil, err
+			}
+			if !slices.ContainsFunc(m.Rates, func(rate float64) bool { return math.Abs(d.Rate-rate) <= rateTolerance*rate }) {
+				return nil, fmt.Errorf("it is sampled at %.6g Hz, which is %.6g Hz after preprocessing, and the model learned from %.6g Hz; "+
+					"resample it, or sweep with a decimate step that brings both to one rate", r.Rate, d.Rate, m.Rates[0])
+			}
+			p := panel{cut: c, family: slices.IndexFunc(c.families, func(f step.Step) bool { return digest.Of(f) == digest.Of(family) })}
+			if p.family < 0 {
+				p.family, c.families = len(c.families), append(c.families, family)
+			}
+			if p.recipes, err = pipeline.Recipes(m.Fitted.Panels[len(panels)], d.Columns, view.Summaries); err != nil {
+				return nil, err
+			}
+			panels = append(panels, p)
+		}
+	}
+	return panels, nil
+}
+
+func listed(channels []string) string {
+	const most = 6
+	if len(channels) > most {
+		return fmt.Sprintf("channels %s and %d more", strings.Join(channels[:most], ", "), len(channels)-most)
+	}
+	return "channels " + strings.Join(channels, ", ")
+}
+
+func load(ctx context.Context, m *Member, plugins []classifiers.Method) (classifiers.Model, error) {
+	name := m.Pipeline.Classifier.Name
+	method, ok := builtin.Find(name)
+	if m.Pipeline.Plugin != "" {
+		at := slices.IndexFunc(plugins, func(p classifiers.Method) bool { return p.Name+"@"+p.Version == m.Pipeline.Plugin })
+		if ok = at >= 0; !ok {
+			return nil, fmt.Errorf("the model needs the plugin %s; put it in --plugins. %s", m.Pipeline.Plugin, pluginhost.Missing(name))
+		}
+		method = plugins[at]
+	}
+	if !ok {
+		return nil, fmt.Errorf("the model needs the classifier %s; use a newer release", name)
+	}
+	return method.Load(ctx, m.Fitted.Classifier)
+}
+
+// Rows returns how many rows a segment of so many samples gives.
+func (s *Scorer) Rows(samples int64) int {
+	rows := math.MaxInt
+	for _, c := range s.cuts {
+		rows = min(rows, c.spec.Count(samples, s.rate)-c.skip)
+	}
+	return max(rows, 0)
+}
+
+// add extracts rows from up to to of a segment, for the next call of scores.
+func (s *Scorer) add(ctx context.Context, src extract.Source, r *dataset.Recording, segment dataset.Segment, from, to int) error {
+	for _, c := range s.cuts {
+		err := c.extractor.Run(ctx, src, r, segment, from+c.skip, to+c.skip, func(row [][]float32) {
+			for i, values := range row {
+				for j, v := range values {
+					c.blocks[i][j] = append(c.blocks[i][j], v)
+				}
+			}
+		})
+		if err != nil {
+			return err
+		}
+	}
+	s.rows += to - from
+	return nil
+}
+
+// scores returns the raw score of each row that was added, and forgets the rows.
+func (s *Scorer) scores(ctx context.Context) ([]float32, error) {
+	if s.rows == 0 {
+		return nil, nil
+	}
+	rows := make([]int32, s.rows)
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	each := make([]classifiers.Scores, len(s.members))
+	for i, m := range s.members {
+		var x classifiers.Matrix
+		for _, p := range m.panels {
+			values := make([]float32, s.rows*len(p.recipes))
+			for j, recipe := range p.recipes {
+				column := values[j*s.rows : (j+1)*s.rows]
+				recipe.Fill(column, p.cut.blocks[p.family], 0)
+				x = append(x, &classifiers.Column{Values: column})
+			}
+		}
+		var err error
+		if x, err = s.Members[i].Fitted.Prepare(x); err == nil {
+			each[i], err = m.model.Score(ctx, x, rows)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	raw := make([]float32, s.rows)
+	for row := range raw {
+		raw[row] = s.Raw(func(i int) float32 { return pipeline.Positive(each[i], s.Target, row) })
+	}
+	for _, c := range s.cuts {
+		for _, block := range c.blocks {
+			for j := range block {
+				block[j] = block[j][:0]
+			}
+		}
+	}
+	s.rows = 0
+	return raw, nil
+}

@@ -1,0 +1,134 @@
+package study
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/szsweep/szsweep/internal/data/dataset"
+)
+
+// Inspection is what was understood of a data set.
+type Inspection struct {
+	Path       string      `json:"path"`
+	Layout     string      `json:"layout"`
+	Targets    []string    `json:"targets"`
+	Subjects   []Inspected `json:"subjects"`
+	Recordings []File      `json:"recordings"`
+	// Annotations are seizures of recordings that are not at hand.
+	Annotations []dataset.Annotation `json:"annotations,omitempty"`
+	Warnings    []string             `json:"warnings"`
+}
+
+// File is one recording of an inspection.
+type File struct {
+	Path    string `json:"path"`
+	Subject string `json:"subject"`
+	// Label is a clip's class, "continuous" for a recording labelled by its events, or "unlabelled".
+	Label    string          `json:"label"`
+	Group    string          `json:"group,omitempty"`
+	Latency  *float64        `json:"latency,omitempty"`
+	Rate     float64         `json:"rate"`
+	Samples  int64           `json:"samples"`
+	Duration float64         `json:"duration"`
+	Channels []string        `json:"channels"`
+	LeftOut  []string        `json:"left_out,omitempty"`
+	Events   []dataset.Event `json:"events"`
+}
+
+// Inspected is one subject of an inspection.
+type Inspected struct {
+	Name string `json:"subject"`
+	// Labels counts the recordings by label.
+	Labels   map[string]int `json:"labels"`
+	Seconds  float64        `json:"seconds"`
+	Seizures int            `json:"seizures"`
+	Rates    []float64      `json:"rates"`
+	// Channels are those that a sweep would use; for a feature table, its columns.
+	Channels []string `json:"channels"`
+	LeftOut  []string `json:"left_out"`
+	Table    bool     `json:"table,omitempty"`
+	// Folds are those of a default sweep. There are none if the subject cannot be validated.
+	Folds []Fold `json:"folds"`
+}
+
+// Fold says how much of a subject one fold holds.
+type Fold struct {
+	Groups int `json:"groups"`
+	// Positive is the seconds of seizure, or of preictal recording, and Background the rest.
+	Positive   float64 `json:"positive_seconds"`
+	Background float64 `json:"background_seconds"`
+}
+
+// Inspect describes a scanned set, with the folds that a default sweep would make.
+func Inspect(path string, set *dataset.Set) (*Inspection, error) {
+	s, err := Survey(&Revision{Name: "inspect", File: path, Data: path, Recordings: set.Recordings, Warnings: set.Warnings, Unreadable: set.Skipped})
+	if err != nil {
+		return nil, err
+	}
+	in := &Inspection{Path: path, Layout: set.Layout, Targets: s.Targets, Subjects: []Inspected{}, Recordings: []File{},
+		Annotations: set.Annotations, Warnings: append([]string{}, s.Notes...)}
+	for rest := set.Recordings; len(rest) > 0; {
+		n := slices.IndexFunc(rest, func(r dataset.Recording) bool { return r.Subject != rest[0].Subject })
+		if n < 0 {
+			n = len(rest)
+		}
+		in.add(s, rest[:n])
+		rest = rest[n:]
+	}
+	return in, nil
+}
+
+func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
+	subject := Inspected{Name: recordings[0].Subject, Labels: map[string]int{}, Table: recordings[0].Table, Folds: []Fold{}}
+	leftOut, seizures := map[string]bool{}, map[string]bool{}
+	files := make([]*dataset.Recording, len(recordings))
+	for i := range recordings {
+		r := &recordings[i]
+		f := File{r.Path, r.Subject, r.Label, r.Group, r.Latency, r.Rate, r.Samples, r.End(), r.Channels, r.LeftOut, append([]dataset.Event{}, r.Events...)}
+		if r.Unlabelled {
+			f.Label = "unlabelled"
+		} else if r.Continuous {
+			f.Label = "continuous"
+		}
+		files[i], in.Recordings = r, append(in.Recordings, f)
+		subject.Labels[f.Label]++
+		subject.Seconds, subject.Seizures = subject.Seconds+float64(r.Samples)/r.Rate, subject.Seizures+len(r.Events)
+		if r.Label == dataset.Ictal && r.Group != "" {
+			seizures[r.Group] = true
+		} else if r.Label == dataset.Ictal {
+			subject.Seizures++
+		}
+		if !slices.Contains(subject.Rates, r.Rate) {
+			subject.Rates = append(subject.Rates, r.Rate)
+		}
+		for _, name := range r.LeftOut {
+			leftOut[name] = true
+		}
+	}
+	subject.Seizures += len(seizures)
+	subject.Channels, _, _ = sharedChannels(files)
+	subject.LeftOut = append([]string{}, slices.Sorted(maps.Keys(leftOut))...)
+	if at := slices.IndexFunc(s.Lines, func(l *Line) bool { return l.Subject == subject.Name }); at >= 0 {
+		c := s.Lines[at].Cohort
+		subject.Channels, subject.Seizures, subject.Folds = c.Channels, c.Plan.Seizures, folds(c, s.Lines[at].Target)
+	}
+	in.Subjects = append(in.Subjects, subject)
+}
+
+func folds(c *Cohort, target string) []Fold {
+	all, counted := make([]Fold, c.Plan.Folds), map[int]bool{}
+	for _, span := range c.Plan.Spans {
+		r, f, positive := &c.Recordings[span.Recording], &all[span.Fold], 0.0
+		if r.Label == dataset.Ictal || r.Label == target {
+			positive = span.To - span.From
+		}
+		for _, e := range r.Events {
+			positive += max(0, min(span.To, e.Onset+e.Duration)-max(span.From, e.Onset))
+		}
+		f.Positive, f.Background = f.Positive+positive, f.Background+span.To-span.From-positive
+		if !counted[span.Group] {
+			counted[span.Group], f.Groups = true, f.Groups+1
+		}
+	}
+	return all
+}

@@ -1,0 +1,242 @@
+// Package study joins a sweep file with its data: which subjects can be validated, on which folds,
+// and what each trial means for each of them.
+package study
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/szsweep/szsweep/examples"
+	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/infra/pluginhost"
+	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/spell"
+	"github.com/szsweep/szsweep/search"
+	"github.com/szsweep/szsweep/step"
+)
+
+// Revision is a sweep as it was submitted. It is all that a coordinator knows of it: the paths in it are
+// only ever shown, and samples are found by their digests.
+type Revision struct {
+	Name string `json:"name"`
+	// File is the sweep file's name, for messages, and Source its bytes.
+	File   string `json:"file"`
+	Source []byte `json:"source"`
+	// Plugins are the classifiers, beside the built-in ones, that the file may name.
+	Plugins []step.Def `json:"plugins,omitempty"`
+	// Data is the data's path as the user gave it.
+	Data   string `json:"data"`
+	Layout string `json:"layout"`
+	// Recordings are the labelled ones, then the test clips that Key labels.
+	Recordings []dataset.Recording `json:"recordings"`
+	// Key labels test clips by their path: "interictal", "ictal", "early" or "preictal".
+	Key      map[string]string `json:"key,omitempty"`
+	Warnings []string          `json:"warnings,omitempty"`
+	// Unreadable lists the files that were skipped on request, each with its cause.
+	Unreadable []string `json:"unreadable,omitempty"`
+}
+
+// Request names a sweep on this machine.
+type Request struct {
+	// Path is a sweep file, or data: a folder, a manifest or one recording.
+	Path string
+	// Data, Preset and Name are the flags of those names.
+	Data, Preset, Name string
+	Plugins            []step.Def
+	// Scan gives the options that a sweep file does not.
+	Scan dataset.Options
+}
+
+// mostSource is above the parser's own limit, so that the parser refuses a file that is too large.
+const mostSource = 16 << 20
+
+// Load reads and checks a sweep file, then scans its data. It returns the folder that paths start from.
+func Load(ctx context.Context, req Request) (r *Revision, root string, err error) {
+	r = &Revision{Plugins: req.Plugins}
+	base, err := req.source(r)
+	if err != nil {
+		return nil, "", err
+	}
+	sweep, err := search.Parse(r.File, r.Source, search.Options{Plugins: r.Plugins, MissingPlugin: pluginhost.Missing, DataGiven: r.Data != ""})
+	if err != nil {
+		return nil, "", err
+	}
+	path, where := r.Data, ""
+	if path == "" {
+		r.Data, path, where = sweep.Data, relative(base, sweep.Data), sweep.Where("data")+": "
+	}
+	if _, err := os.Stat(path); err != nil {
+		return nil, "", fault.Inputf("%scannot find the data %s: %w; name a folder, a manifest or a recording", where, path, errors.Unwrap(err))
+	}
+	r.Name = cmp.Or(req.Name, r.Name, sweep.Name)
+	o := req.Scan
+	o.Subjects, o.Sets, o.SkipUnlabelled = sweep.Subjects, sweep.Read.Sets, sweep.Holdout == ""
+	if o.Channels == nil {
+		o.Channels = sweep.Read.Channels
+	}
+	o.Rate, o.Variable = cmp.Or(o.Rate, sweep.Read.Rate), cmp.Or(o.Variable, sweep.Read.Variable)
+	o.Orientation, o.Unit = cmp.Or(o.Orientation, sweep.Read.Orientation), cmp.Or(o.Unit, sweep.Read.Unit)
+	set, err := dataset.Scan(ctx, path, o)
+	if err != nil {
+		return nil, "", err
+	}
+	r.Layout, r.Warnings, r.Unreadable, r.Recordings = set.Layout, set.Warnings, set.Skipped, set.Recordings
+	if sweep.Holdout != "" {
+		if err := r.readKey(relative(base, sweep.Holdout)); err != nil {
+			return nil, "", fault.Inputf("%s: %w", sweep.Where("holdout"), err)
+		}
+	}
+	r.Recordings = slices.DeleteFunc(r.Recordings, func(rec dataset.Recording) bool { return rec.Unlabelled && r.Key[rec.Path] == "" })
+	return r, set.Root, nil
+}
+
+// source fills in the sweep file, and the data and name where the request decides them.
+// It returns the folder that the file's relative paths start from.
+func (req Request) source(r *Revision) (base string, err error) {
+	info, err := os.Stat(req.Path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", fault.Inputf("%s: no such file or folder; name a sweep file (szsweep init prints one) or a folder of recordings", req.Path)
+	} else if err != nil {
+		return "", fault.Input(err)
+	}
+	extension := strings.ToLower(filepath.Ext(req.Path))
+	isData := info.IsDir() || slices.Contains([]string{".csv", ".tsv", ".edf", ".bdf", ".mat", ".npy"}, extension)
+	switch {
+	case !isData && req.Preset != "":
+		return "", fault.Inputf("%s is a sweep file, and so is --preset %s; give the preset a data folder instead", req.Path, req.Preset)
+	case isData && req.Data != "":
+		return "", fault.Inputf("%s is data, and so is --data %s; give one of them, or a sweep file with --data", req.Path, req.Data)
+	case !isData:
+		f, err := os.Open(req.Path)
+		if err != nil {
+			return "", fault.Input(err)
+		}
+		defer f.Close()
+		r.File, r.Data = req.Path, req.Data
+		r.Source, err = io.ReadAll(io.LimitReader(f, mostSource))
+		return filepath.Dir(req.Path), fault.Input(err)
+	}
+	r.Data = req.Path
+	if req.Preset != "" {
+		r.File = req.Preset + ".yaml"
+		r.Source, err = Preset(req.Preset)
+		return ".", err
+	}
+	absolute, err := filepath.Abs(req.Path)
+	if r.Name = filepath.Base(absolute); !info.IsDir() {
+		if r.Name = strings.TrimSuffix(r.Name, filepath.Ext(r.Name)); strings.EqualFold(r.Name, "manifest") {
+			r.Name = filepath.Base(filepath.Dir(absolute))
+		}
+	}
+	r.File = req.Path // with no source, every axis has the default that suits the data
+	return ".", err
+}
+
+// Preset returns the sweep file of a preset, or an error that suggests a name.
+func Preset(name string) ([]byte, error) {
+	source, ok := examples.Preset(name)
+	if !ok {
+		return nil, fault.Inputf("there is no preset %q; %s", name, spell.Hint(name, examples.Names()))
+	}
+	return source, nil
+}
+
+func relative(base, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(base, filepath.FromSlash(path))
+}
+
+func (r *Revision) readKey(path string) error {
+	key, err := dataset.ReadKey(path)
+	if err != nil {
+		return err
+	}
+	labels := make(map[string]string, len(key.Clips))
+	for i, clip := range key.Clips {
+		labels[clip] = dataset.Interictal
+		for _, target := range key.Targets {
+			switch {
+			case key.Values[target][i] < 0.5 || labels[clip] == task.Early:
+			case target == task.Seizure:
+				labels[clip] = dataset.Ictal
+			case target == task.Early:
+				labels[clip] = task.Early
+			default:
+				labels[clip] = dataset.Preictal
+			}
+		}
+	}
+	r.Key = map[string]string{}
+	for _, rec := range r.Recordings {
+		name := filepath.Base(rec.Path)
+		if label := cmp.Or(labels[name], labels[rec.Subject+"_"+name]); label != "" && rec.Unlabelled {
+			r.Key[rec.Path] = label
+		}
+	}
+	if len(r.Key) == 0 {
+		return errors.New(path + " names none of the data's test clips; give the key that belongs to them")
+	}
+	return nil
+}
+
+// parse reads the sweep file with the defaults that suit the recordings.
+func (r *Revision) parse() (*search.Sweep, []string, error) {
+	if r.Name == "" || len(r.Name) > 200 || r.Name == "." || r.Name == ".." || strings.ContainsFunc(r.Name, unicode.IsControl) {
+		return nil, nil, fault.Inputf("%q cannot name a sweep; give a name of 1 to 200 printable bytes with --name", r.Name)
+	}
+	o := search.Options{Plugins: r.Plugins, MissingPlugin: pluginhost.Missing, DataGiven: true}
+	sweep, err := search.Parse(r.File, r.Source, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	targets := sweep.Targets
+	if targets == nil {
+		targets = Targets(r.Recordings)
+	}
+	o.Defaults.Forecasting = slices.Equal(targets, []string{task.Preictal})
+	for i := range r.Recordings {
+		rec, d := &r.Recordings[i], &o.Defaults
+		d.Channels, d.Rate, d.Table = max(d.Channels, len(rec.Channels)), max(d.Rate, rec.Rate), rec.Table
+		if length := rec.End(); !rec.Continuous && (d.Clip == 0 || length < d.Clip) {
+			d.Clip = length
+		}
+	}
+	if sweep, err = search.Parse(r.File, r.Source, o); err != nil {
+		return nil, nil, err
+	}
+	sweep.Name, sweep.Data = r.Name, r.Data
+	return sweep, targets, nil
+}
+
+// Targets returns the targets that the recordings' labels allow.
+func Targets(recordings []dataset.Recording) []string {
+	var seizure, early, preictal bool
+	for i := range recordings {
+		r := &recordings[i]
+		seizure = seizure || r.Label == dataset.Ictal || len(r.Events) > 0
+		early = early || (r.Label == dataset.Ictal && r.Latency != nil)
+		preictal = preictal || r.Label == dataset.Preictal
+	}
+	var targets []string
+	if seizure || !preictal {
+		targets = append(targets, task.Seizure)
+	}
+	if early {
+		targets = append(targets, task.Early)
+	}
+	if preictal {
+		targets = append(targets, task.Preictal)
+	}
+	return targets
+}

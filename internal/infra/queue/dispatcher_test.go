@@ -1,0 +1,255 @@
+package queue
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
+)
+
+func TestThousandsOfCallersRunEachTaskOnce(t *testing.T) {
+	const tasks = 3000
+	registry := prometheus.NewRegistry()
+	c := newCluster(t, DispatchConfig{Metrics: registry})
+	var runs [tasks]atomic.Int32
+	for range 3 {
+		c.join(WorkConfig{Slots: 2}, func(_ context.Context, body []byte) ([]byte, error) {
+			i, err := strconv.Atoi(string(body))
+			runs[i].Add(1)
+			return body, err
+		})
+	}
+	var wg sync.WaitGroup
+	for i := range tasks {
+		wg.Go(func() {
+			id := strconv.Itoa(i)
+			reply, err := c.Do(t.Context(), fmt.Sprint(i%3), int64(i), Task{ID: id, Body: []byte(id), Affinity: fmt.Sprint(i % 50)})
+			if n := runs[i].Load(); string(reply) != id || n != 1 {
+				t.Errorf("task %d ran %d times and gave %q, %v", i, n, reply, err)
+			}
+		})
+	}
+	wg.Wait()
+	c.wantBusy(0)
+	families, err := registry.Gather()
+	rig.Must(t, err)
+	got := map[string]float64{}
+	for _, f := range families {
+		got[f.GetName()] = f.GetMetric()[0].GetCounter().GetValue() + f.GetMetric()[0].GetGauge().GetValue()
+	}
+	if got["szsweep_queue_attempts_total"] != tasks || got["szsweep_queue_slots"] != 6 || got["szsweep_queue_running_tasks"] != 0 {
+		t.Errorf("the metrics are %v", got)
+	}
+}
+
+func TestCallersShareATaskUntilTheLastCancels(t *testing.T) {
+	c, d := newCluster(t, DispatchConfig{}), newDesk()
+	c.join(WorkConfig{Slots: 2}, d.handle)
+	ctx, cancel := context.WithCancel(t.Context())
+	first, second := c.submit(ctx, "one", 0, Task{ID: "shared"}), c.submit(t.Context(), "two", 0, Task{ID: "shared"})
+	shared := d.next(t, "shared")
+	own := c.submit(ctx, "one", 0, Task{ID: "own"})
+	running := d.next(t, "own")
+	queued := c.submit(ctx, "one", 0, Task{ID: "queued"})
+	cancel()
+	for _, from := range []<-chan answer{first, own, queued} {
+		if err := receive(t, from).err; !errors.Is(err, context.Canceled) {
+			t.Errorf("got %v", err)
+		}
+	}
+	receive(t, running.ctx.Done())
+	shared.finish()
+	wantReply(t, second, "shared")
+}
+
+func TestFailuresAreBounded(t *testing.T) {
+	c := newCluster(t, DispatchConfig{})
+	var flaky atomic.Int32
+	c.join(WorkConfig{Slots: 2}, func(_ context.Context, body []byte) ([]byte, error) {
+		switch id := string(body); {
+		case id == "panics":
+			panic("index out of range")
+		case id == "permanent":
+			return nil, fmt.Errorf("wrapped: %w", Permanent(errors.New("bad input")))
+		case id == "huge":
+			return make([]byte, MaxBody+1), nil
+		case id == "fails", id == "flaky" && flaky.Add(1) < 3:
+			return nil, errors.New("no luck" + strings.Repeat("!", 2<<20))
+		}
+		return body, nil
+	})
+	fails, panics, recovers := c.add(Task{ID: "fails"}), c.add(Task{ID: "panics"}), c.add(Task{ID: "flaky"})
+	wantFailure(t, c.add(Task{ID: "permanent"}), 1, "wrapped: bad input")
+	wantFailure(t, c.add(Task{ID: "huge"}), 1, "a message holds")
+	wantFailure(t, fails, 3, "no luck")
+	wantFailure(t, panics, 3, "panic: index out of range")
+	wantReply(t, recovers, "flaky")
+}
+
+func TestLargestBodyPasses(t *testing.T) {
+	c := newCluster(t, DispatchConfig{})
+	c.join(WorkConfig{Slots: 1}, echo)
+	body := bytes.Repeat([]byte{'\n', 0xff}, MaxBody/2)
+	if reply, err := c.Do(t.Context(), "s", 0, Task{ID: "a", Body: body}); !bytes.Equal(reply, body) {
+		t.Errorf("got %d bytes, %v", len(reply), err)
+	}
+	if _, err := c.Do(t.Context(), "s", 0, Task{ID: "b", Body: append(body, 0)}); !errors.As(err, new(*TaskError)) {
+		t.Errorf("one byte more gave %v", err)
+	}
+}
+
+func TestBrokenWorkerDoesNotUseUpAttempts(t *testing.T) {
+	c, d := newCluster(t, DispatchConfig{Attempts: 2}), newDesk()
+	c.join(WorkConfig{Slots: 1}, d.handle)
+	c.add(Task{ID: "long"})
+	long := d.next(t, "long")
+	c.join(WorkConfig{Slots: 1}, func(context.Context, []byte) ([]byte, error) { return nil, errors.New("bad memory") })
+	reply := c.add(Task{ID: "a"})
+	rig.Await(t, "the task waits for the sound worker", func() bool {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		return len(c.reserved) == 1
+	})
+	long.finish()
+	d.next(t, "a").finish()
+	wantReply(t, reply, "a")
+}
+
+func TestTransientErrorsAreHoldupsAndNotAttempts(t *testing.T) {
+	c, d := newCluster(t, DispatchConfig{Attempts: 1}), newDesk()
+	c.join(WorkConfig{Slots: 1}, d.handle)
+	reply := c.add(Task{ID: "a"})
+	for range 3 {
+		d.next(t, "a").end <- Transient(errors.New("store unreachable: refused"))
+		c.awaitHoldup("s", "store unreachable: refused")
+	}
+	if other, problem := c.Holdups("other"), c.Workers()[0].Problem; other != nil || problem != "store unreachable: refused" {
+		t.Errorf("another sweep is held up by %q, and the worker by %q", other, problem)
+	}
+	d.next(t, "a").finish()
+	wantReply(t, reply, "a")
+	if holdups, problem := c.Holdups(""), c.Workers()[0].Problem; holdups != nil || problem != "" {
+		t.Errorf("afterwards: %q, %q", holdups, problem)
+	}
+}
+
+func TestDeadline(t *testing.T) {
+	c := newCluster(t, DispatchConfig{Deadline: 20 * time.Millisecond, Attempts: 2})
+	c.join(WorkConfig{Slots: 1}, newDesk().handle)
+	wantFailure(t, c.add(Task{ID: "slow"}), 2, "deadline of 20ms")
+}
+
+func TestDeadlineOfAHandlerThatIgnoresIt(t *testing.T) {
+	c := newCluster(t, DispatchConfig{Lease: shortLease, Deadline: 20 * time.Millisecond, Attempts: 1})
+	c.join(WorkConfig{Slots: 1}, func(context.Context, []byte) ([]byte, error) {
+		<-t.Context().Done()
+		return nil, nil
+	})
+	wantFailure(t, c.add(Task{ID: "stuck"}), 1, "deadline")
+	c.awaitHoldup("s", "every slot is stuck")
+}
+
+func TestVersionsMustMatch(t *testing.T) {
+	c := newCluster(t, DispatchConfig{Version: "2"})
+	err := receive(t, c.launch(WorkConfig{Slots: 1, Version: "1"}, echo).err)
+	const want = "the worker speaks protocol 1.1 and the coordinator 1.2"
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("the worker ended with %v", err)
+	}
+	c.awaitHoldup("s", want)
+}
+
+func TestWorkerWithAnotherStoreTakesNoTasks(t *testing.T) {
+	c := newCluster(t, DispatchConfig{Lease: 4 * shortLease, StoreID: "lab"})
+	var mounted atomic.Bool
+	c.launch(WorkConfig{Slots: 1, ConfirmStore: func(_ context.Context, id string) error {
+		if !mounted.Load() || id != "lab" {
+			return errors.New("not the coordinator's store")
+		}
+		return nil
+	}}, echo)
+	reply := c.add(Task{ID: "a"})
+	c.awaitHoldup("s", "not the coordinator's store")
+	c.wantBusy(0)
+	mounted.Store(true)
+	wantReply(t, reply, "a")
+}
+
+func TestSecondCoordinatorIsRefused(t *testing.T) {
+	c := newCluster(t, DispatchConfig{})
+	_, err := NewDispatcher(t.Context(), c.open(), DispatchConfig{})
+	wantInputError(t, err, "another coordinator")
+	waiting := c.add(Task{ID: "a"})
+	c.Close()
+	if err := receive(t, waiting).err; !errors.Is(err, ErrClosed) {
+		t.Errorf("after Close: %v", err)
+	}
+	rig.Must(t, c.conn.nats.Flush())
+	c.dispatch(DispatchConfig{})
+}
+
+func TestOfTwoCoordinatorsTheLaterGivesWay(t *testing.T) {
+	c := newCluster(t, DispatchConfig{Lease: 4 * shortLease})
+	first := c.Dispatcher
+	for _, s := range first.subscriptions {
+		if s.Subject == subjectProbe { // as when both start at the same moment
+			rig.Must(t, errors.Join(s.Unsubscribe(), first.conn.nats.Flush()))
+		}
+	}
+	c.dispatch(DispatchConfig{})
+	receive(t, c.Done())
+	if err := c.Healthy(); !errors.Is(err, ErrSecondCoordinator) {
+		t.Errorf("the second stopped with %v", err)
+	}
+	c.Dispatcher = first
+	c.join(WorkConfig{Slots: 1}, echo)
+	wantReply(t, c.add(Task{ID: "a"}), "a")
+}
+
+func BenchmarkLocalRun(b *testing.B) {
+	for b.Loop() {
+		d, stop := localRun(b)
+		_, err := d.Do(b.Context(), "s", 0, Task{ID: "a"})
+		rig.Must(b, err)
+		stop()
+	}
+}
+
+func BenchmarkRoundTrip(b *testing.B) {
+	d, stop := localRun(b)
+	defer stop()
+	for i := 0; b.Loop(); i++ {
+		if _, err := d.Do(b.Context(), "s", 0, Task{ID: strconv.Itoa(i), Body: make([]byte, 500)}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
+func localRun(b *testing.B) (d *Dispatcher, stop func()) {
+	s, err := Host(HostConfig{})
+	rig.Must(b, err)
+	conn, err := s.Connect()
+	rig.Must(b, err)
+	d, err = NewDispatcher(b.Context(), conn, DispatchConfig{})
+	rig.Must(b, err)
+	ctx, cancel := context.WithCancel(b.Context())
+	worked := make(chan error)
+	go func() { worked <- Work(ctx, conn, WorkConfig{}, echo) }()
+	return d, func() {
+		cancel()
+		rig.Must(b, <-worked)
+		d.Close()
+		conn.Close()
+		s.Close()
+	}
+}
