@@ -8,6 +8,9 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/events"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
 // annotator finds the seizures of continuous recordings. It reads each annotation file once.
@@ -61,7 +64,7 @@ func (a *annotator) annotate(entries []*entry) {
 		case e.listed, embedded && e.facts.Annotated, bids && e.layout == layoutBIDS:
 			e.labelled = true
 		default:
-			e.continuous = !clips || isEDF(e.path)
+			e.continuous = !clips || format.IsContinuous(e.path)
 			if embedded || clips || len(a.used) > 0 {
 				a.warn(e.path, "nothing says whether it has seizures, so it is unlabelled; add an events file, or a row in a manifest")
 			}
@@ -86,7 +89,7 @@ func (a *annotator) find(e *entry, all []*entry) (bool, error) {
 		if a.take(e, own, file, all) {
 			return true, nil
 		}
-		return false, named(a.full(own), fmt.Errorf("the file does not list %s; add it, or name another events file", path.Base(e.path)))
+		return false, fault.InFile(a.full(own), fmt.Errorf("the file does not list %s; add it, or name another events file", path.Base(e.path)))
 	}
 	for dir := path.Dir(e.path); ; dir = path.Dir(dir) {
 		for _, name := range a.folder.lists[dir] {
@@ -124,12 +127,12 @@ func (a *annotator) take(e *entry, name string, file *events.File, all []*entry)
 	a.used[name], a.used[name+"\x00"+events.Stem(list.Recording)] = true, true
 	e.events = list.Events
 	if events.IsSummary(path.Base(name)) {
-		e.clock = known(list.Clock)
+		e.clock = format.Known(list.Clock)
 	}
 	if clock := e.facts.Clock; list.ByClock && clock.Known && clock.Value != 0 && math.Abs(clock.Value-list.Clock) > 1 {
 		moved, end := list.Rebased(clock.Value), float64(e.facts.Samples)/e.facts.Rate
 		source := "list's"
-		if !slices.ContainsFunc(moved, func(s Event) bool { return s.Onset >= end }) {
+		if !slices.ContainsFunc(moved, func(s recording.Event) bool { return s.Onset >= end }) {
 			e.events, source = moved, "header's"
 		}
 		a.warn(e.path, fmt.Sprintf("its header and %s differ by %.0f s on when it starts; the %s time is used", name, math.Abs(clock.Value-list.Clock), source))

@@ -10,8 +10,11 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/events"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // assemble orders and groups the entries, and puts them in the set as recordings.
@@ -39,7 +42,7 @@ func (s *scanner) assemble(set *Set, entries []*entry) error {
 		s.placeInTime(subject)
 	}
 	var subjects []string
-	set.Recordings = make([]Recording, 0, len(entries))
+	set.Recordings = make([]recording.Recording, 0, len(entries))
 	for _, e := range entries {
 		for _, r := range s.recordings(e) {
 			if len(subjects) == 0 || subjects[len(subjects)-1] != r.Subject {
@@ -51,7 +54,7 @@ func (s *scanner) assemble(set *Set, entries []*entry) error {
 		}
 	}
 	if layouts[layoutFeatures] {
-		slices.SortStableFunc(set.Recordings, func(a, b Recording) int { return natural(a.Subject, b.Subject) })
+		slices.SortStableFunc(set.Recordings, func(a, b recording.Recording) int { return natural(a.Subject, b.Subject) })
 		slices.Sort(subjects)
 		if err := s.checkSubjects(slices.Compact(subjects)); err != nil {
 			return err
@@ -111,10 +114,10 @@ func (s *scanner) settleRate(e *entry) {
 // placeInTime gives one subject's entries their starts, and sorts them by those. The starts come from the manifest,
 // else the files' headers, else a summary's clock. A source counts only if it places every entry, and none within another.
 func (s *scanner) placeInTime(entries []*entry) {
-	sources := []func(*entry) optional{
-		func(e *entry) optional { return e.start },
-		func(e *entry) optional { return e.facts.Date },
-		func(e *entry) optional { return e.clock },
+	sources := []func(*entry) format.Optional{
+		func(e *entry) format.Optional { return e.start },
+		func(e *entry) format.Optional { return e.facts.Date },
+		func(e *entry) format.Optional { return e.clock },
 	}
 	for i, start := range sources {
 		if slices.ContainsFunc(entries, func(e *entry) bool { return !start(e).Known || i > 0 && !e.continuous }) {
@@ -129,7 +132,7 @@ func (s *scanner) placeInTime(entries []*entry) {
 		if !overlap {
 			first := start(sorted[0]).Value
 			for j, e := range sorted {
-				entries[j], e.start = e, known(start(e).Value-first)
+				entries[j], e.start = e, format.Known(start(e).Value-first)
 			}
 			return
 		}
@@ -138,24 +141,24 @@ func (s *scanner) placeInTime(entries []*entry) {
 		if e.start.Known {
 			s.warn("", e.subject+": only some rows of the manifest give a start, so none is used")
 		}
-		e.start = optional{}
+		e.start = format.Optional{}
 	}
 }
 
 func (e *entry) end() float64 {
-	return (&Recording{Rate: e.rate, Samples: e.facts.Samples, Segments: e.facts.Segments}).End()
+	return (&recording.Recording{Rate: e.rate, Samples: e.facts.Samples, Segments: e.facts.Segments}).End()
 }
 
-func (s *scanner) recordings(e *entry) []Recording {
+func (s *scanner) recordings(e *entry) []recording.Recording {
 	f := &e.facts
 	for _, doubt := range f.Doubts {
 		s.warn(e.path, doubt)
 	}
-	r := Recording{
+	r := recording.Recording{
 		Path: e.path, Subject: e.subject, Label: e.label, Group: e.group, Run: e.run,
-		Continuous: e.continuous, Unlabelled: e.label == "" && !e.labelled, Latency: e.latency.pointer(), Start: e.start.pointer(),
+		Continuous: e.continuous, Unlabelled: e.label == "" && !e.labelled, Latency: e.latency.Pointer(), Start: e.start.Pointer(),
 		Rate: e.rate, Samples: f.Samples, Channels: f.Channels, LeftOut: f.LeftOut, Segments: f.Segments,
-		Events: []Event{}, Pieces: f.Pieces, Source: f.Source,
+		Events: []recording.Event{}, Pieces: f.Pieces, Source: f.Source,
 	}
 	if len(e.events) > 0 {
 		var warnings []string
@@ -168,12 +171,12 @@ func (s *scanner) recordings(e *entry) []Recording {
 		s.warn(e.path, fmt.Sprintf("gaps, which no window spans: %d, of %.6g s in all", len(f.Segments)-1, r.End()-f.Segments[0].Start-float64(r.Samples)/r.Rate))
 	}
 	if f.Parts == nil {
-		return []Recording{r}
+		return []recording.Recording{r}
 	}
-	parts := make([]Recording, len(f.Parts))
+	parts := make([]recording.Recording, len(f.Parts))
 	for i, p := range f.Parts {
-		r.Subject, r.Label, r.Group, r.Unlabelled = p.Part.Subject, p.Part.Label, p.Part.Group, p.Part.Label == ""
-		r.Table, r.Samples, r.Pieces, r.Source.Rows = true, p.Samples, p.Pieces, p.Rows
+		r.Subject, r.Label, r.Group, r.Unlabelled = p.Subject, p.Label, p.Group, p.Label == ""
+		r.Table, r.Samples, r.Pieces, r.Source.Rows = true, p.Samples, f.PartPieces[i], p.Rows
 		parts[i] = r
 	}
 	return parts
@@ -181,17 +184,17 @@ func (s *scanner) recordings(e *entry) []Recording {
 
 // joinDuplicates warns of recordings with the same samples, and puts those of one subject in one group.
 // Blank recordings are equal without being copies.
-func (s *scanner) joinDuplicates(recordings []Recording, blank map[string]bool) {
+func (s *scanner) joinDuplicates(recordings []recording.Recording, blank map[string]bool) {
 	type group struct{ subject, name string }
 	joined := map[group]group{}
-	final := func(r *Recording) group {
+	final := func(r *recording.Recording) group {
 		g := group{r.Subject, r.Group}
 		for next, ok := joined[g]; ok; next, ok = joined[g] {
 			g = next
 		}
 		return g
 	}
-	firsts, own := make(map[digest.Sum]*Recording, len(recordings)), map[group]*Recording{}
+	firsts, own := make(map[digest.Sum]*recording.Recording, len(recordings)), map[group]*recording.Recording{}
 	for i := range recordings {
 		r := &recordings[i]
 		if blank[r.Path] {
@@ -227,7 +230,7 @@ func (s *scanner) joinDuplicates(recordings []Recording, blank map[string]bool) 
 	}
 }
 
-func title(r *Recording) string {
+func title(r *recording.Recording) string {
 	if r.Table {
 		return fmt.Sprintf("%s (group %s)", r.Path, r.Group)
 	}
@@ -235,8 +238,8 @@ func title(r *Recording) string {
 }
 
 // compareRecordings warns where a subject's recordings differ in their rate or their channels.
-func (s *scanner) compareRecordings(recordings []Recording) {
-	for subject := range runsOf(recordings, func(r Recording) string { return r.Subject }) {
+func (s *scanner) compareRecordings(recordings []recording.Recording) {
+	for subject := range runsOf(recordings, func(r recording.Recording) string { return r.Subject }) {
 		first := &subject[0]
 		for _, r := range subject[1:] {
 			if math.Abs(r.Rate/first.Rate-1) > 1e-4 {
@@ -246,10 +249,10 @@ func (s *scanner) compareRecordings(recordings []Recording) {
 				continue
 			}
 			if _, missing := channel.Match(first.Channels, r.Channels); len(missing) > 0 {
-				s.warn(r.Path, fmt.Sprintf("no channel %s, unlike %s", some(missing, 8), first.Path))
+				s.warn(r.Path, fmt.Sprintf("no channel %s, unlike %s", text.List(missing, 8), first.Path))
 			}
 			if _, extra := channel.Match(r.Channels, first.Channels); len(extra) > 0 {
-				s.warn(r.Path, fmt.Sprintf("also the channel %s, unlike %s", some(extra, 8), first.Path))
+				s.warn(r.Path, fmt.Sprintf("also the channel %s, unlike %s", text.List(extra, 8), first.Path))
 			}
 		}
 	}

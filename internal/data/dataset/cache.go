@@ -4,26 +4,17 @@ import (
 	"bytes"
 	"encoding/gob"
 	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
-const cacheVersion = 1
-
-// fileStamp changes whenever a file does.
-type fileStamp struct {
-	Size, Modified int64
-	Changed        int64 // where the system keeps it: unlike Modified, no copy or archive carries it over
-}
-
-func stampOf(info fs.FileInfo) fileStamp {
-	return fileStamp{info.Size(), info.ModTime().UnixNano(), changeTime(info)}
-}
+const cacheVersion = 2
 
 // cache remembers the facts of the files under one root, in one file. A damaged cache counts as empty.
 // It also lets files with the same channels share one list of them. It is safe for concurrent use.
@@ -42,7 +33,7 @@ type cacheFile struct {
 }
 
 type cached struct {
-	Stamp   fileStamp
+	Stamps  []format.Stamp // of the file, and then of each of its companions
 	Hints   digest.Sum
 	Montage int
 	Facts   facts // without Channels
@@ -67,19 +58,35 @@ func loadCache(dir, root string, survey bool) *cache {
 	return c
 }
 
-func (c *cache) get(path string, stamp fileStamp, hints digest.Sum) (facts, bool) {
+// get returns the facts of the file that is opened as name, if neither it nor its companions have changed.
+func (c *cache) get(path, name string, stamp format.Stamp, hints digest.Sum) (facts, bool) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
 	entry, ok := c.stored.Files[path]
-	if !ok || entry.Stamp != stamp || entry.Hints != hints {
+	if ok {
+		entry.Facts.Channels = c.stored.Montages[entry.Montage]
+	}
+	c.mu.Unlock()
+	if !ok || entry.Hints != hints || !slices.Equal(entry.Stamps, stamps(name, stamp, &entry.Facts)) {
 		return facts{}, false
 	}
-	entry.Facts.Channels = c.stored.Montages[entry.Montage]
 	return entry.Facts, true
 }
 
+// stamps returns a file's stamp, followed by those of its companions. A missing companion has the zero stamp.
+func stamps(name string, own format.Stamp, f *facts) []format.Stamp {
+	all := make([]format.Stamp, 1+len(f.Companions))
+	all[0] = own
+	for i, companion := range f.Companions {
+		if info, err := os.Stat(filepath.Join(filepath.Dir(name), companion)); err == nil {
+			all[i+1] = format.StampOf(info)
+		}
+	}
+	return all
+}
+
 // put also replaces f.Channels with the shared list.
-func (c *cache) put(path string, stamp fileStamp, hints digest.Sum, f *facts) {
+func (c *cache) put(path, name string, stamp format.Stamp, hints digest.Sum, f *facts) {
+	all := stamps(name, stamp, f)
 	key := strings.Join(f.Channels, "\x00")
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -89,7 +96,7 @@ func (c *cache) put(path string, stamp fileStamp, hints digest.Sum, f *facts) {
 		c.stored.Montages = append(c.stored.Montages, f.Channels)
 	}
 	if f.Channels = c.stored.Montages[montage]; c.file != "" {
-		entry := cached{stamp, hints, montage, *f}
+		entry := cached{all, hints, montage, *f}
 		entry.Facts.Channels = nil
 		c.stored.Files[path], c.changed = entry, true
 	}

@@ -12,7 +12,9 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 func withSignals(all ...[]edf.Signal) edfSpec {
@@ -87,7 +89,7 @@ func TestRecordDurationAndMixedRates(t *testing.T) {
 	set, r, x = scanOne(t, "a.edf", spec.file(t), Options{Channels: []string{"C3", "Fast"}})
 	equal(t, "interpolated, across records too", []any{r.Rate, x[0][6:10], x[0][78:], x[1]},
 		[]any{16.0, []float64{1003, 1003.5, 1004, 1004.5}, []float64{1039, 1039}, ramp(1, 80, 0)[0]})
-	reader, err := Open(set.Root, r)
+	reader, err := format.Open(set.Root, r)
 	must(t, err)
 	defer reader.Close()
 	part, err := reader.Read(5, 3)
@@ -98,13 +100,13 @@ func TestRecordDurationAndMixedRates(t *testing.T) {
 func TestGapsAndALateStart(t *testing.T) {
 	spec := edfSpec{Header: edf.Header{Discontinuous: true}, stamps: []float64{0.25, 1.25, 10, 11.0001, 12}, notes: []edf.Annotation{{Onset: 11, Duration: 2, Text: "sz"}}}
 	set, r, _ := scanOne(t, "a.edf", spec.file(t), Options{})
-	equal(t, "times", []any{r.Segments, r.End(), r.Events}, []any{[]Segment{{0.25, 0, 8}, {10, 8, 12}}, 13.0, []Event{{Onset: 11, Duration: 2}}})
+	equal(t, "times", []any{r.Segments, r.End(), r.Events}, []any{[]recording.Segment{{Start: 0.25, Samples: 8}, {Start: 10, First: 8, Samples: 12}}, 13.0, []recording.Event{{Onset: 11, Duration: 2}}})
 	warned(t, set, "gaps", "7.75 s")
 
 	_, r, _ = scanOne(t, "a.edf", edfSpec{stamps: []float64{0.5, 1.5}}.file(t), Options{})
-	equal(t, "a late start", r.Segments, []Segment{{0.5, 0, 8}})
+	equal(t, "a late start", r.Segments, []recording.Segment{{Start: 0.5, Samples: 8}})
 	_, r, _ = scanOne(t, "a.edf", edfSpec{stamps: []float64{0, 0, 0}}.file(t), Options{})
-	equal(t, "a continuous file whose writer wrote no stamps", r.Segments, []Segment(nil))
+	equal(t, "a continuous file whose writer wrote no stamps", r.Segments, []recording.Segment(nil))
 	spec.stamps = []float64{5, 2}
 	scanRefused(t, tree{"a.edf": spec.file(t)}, Options{}, "record 2")
 }
@@ -140,7 +142,7 @@ func TestFreeTextLosesNoSignal(t *testing.T) {
 
 func TestAnnotationOnlyEDF(t *testing.T) {
 	notes := edfSpec{Header: edf.Header{Records: 1, Signals: []edf.Signal{}}, notes: []edf.Annotation{{Onset: 2, Duration: 3, Text: "Seizure"}, {Onset: 1, Duration: 9, Text: "Sleep"}}}
-	want := []Event{{Onset: 2, Duration: 3}}
+	want := []recording.Event{{Onset: 2, Duration: 3}}
 	root := tree{"a.edf": edfSpec{}.file(t), "a_annotations.edf": notes.file(t), "other/b.edf": notes.file(t)}.write(t)
 	equal(t, "beside its recording", summary(scan(t, root, Options{})), []string{"a.edf données du labo continuous [{2 3}]"})
 	got, _, err := ReadEvents(filepath.Join(root, "other/b.edf"), func(string) {})
@@ -246,7 +248,7 @@ func TestCSVAsSpreadsheetsSaveIt(t *testing.T) {
 }
 
 func TestSurvey(t *testing.T) {
-	x := cut(make([]float64, 4000), 4)
+	x := recording.Split(make([]float64, 4000), 4)
 	for j := range 1000 {
 		wave := 100 * math.Sin(float64(j)/7)
 		x[0][j], x[1][j], x[2][j], x[3][j] = wave, 5, min(wave, 80), wave

@@ -14,8 +14,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
@@ -59,7 +61,7 @@ func scan(t testing.TB, path string, o Options) *Set {
 }
 
 // scanOne scans a folder with one file, and returns that recording's samples too.
-func scanOne(t testing.TB, name, content string, o Options) (*Set, *Recording, [][]float64) {
+func scanOne(t testing.TB, name, content string, o Options) (*Set, *recording.Recording, [][]float64) {
 	t.Helper()
 	set := scan(t, filepath.Join(tree{name: content}.write(t), name), o)
 	return set, &set.Recordings[0], samples(t, set, 0)
@@ -67,7 +69,7 @@ func scanOne(t testing.TB, name, content string, o Options) (*Set, *Recording, [
 
 func samples(t testing.TB, set *Set, i int) [][]float64 {
 	t.Helper()
-	r, err := Open(set.Root, &set.Recordings[i])
+	r, err := format.Open(set.Root, &set.Recordings[i])
 	must(t, err)
 	defer r.Close()
 	x, err := r.Read(0, int(set.Recordings[i].Samples))
@@ -133,7 +135,7 @@ func starts(set *Set) (seconds []float64) {
 
 // ramp returns channels whose sample j is offset + 1000 × channel + j.
 func ramp(channels, n int, offset float64) [][]float64 {
-	x := cut(make([]float64, channels*n), channels)
+	x := recording.Split(make([]float64, channels*n), channels)
 	for c := range x {
 		for j := range x[c] {
 			x[c][j] = offset + float64(1000*c+j)
@@ -143,7 +145,7 @@ func ramp(channels, n int, offset float64) [][]float64 {
 }
 
 func transposed(x [][]float64) [][]float64 {
-	y := cut(make([]float64, len(x)*len(x[0])), len(x[0]))
+	y := recording.Split(make([]float64, len(x)*len(x[0])), len(x[0]))
 	for c := range x {
 		for j, v := range x[c] {
 			y[j][c] = v

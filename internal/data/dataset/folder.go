@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/events"
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
@@ -30,10 +31,10 @@ var (
 )
 
 func (s *scanner) kindOf(file string) (kind, error) {
-	if events.IsSummary(path.Base(file)) || events.IsSienaList(path.Base(file)) || extension(file) == ".csv_bi" {
+	if events.IsSummary(path.Base(file)) || events.IsSienaList(path.Base(file)) || format.Extension(file) == ".csv_bi" {
 		return kindEvents, nil
 	}
-	f, t, err := openTable(s.full(file))
+	f, t, err := format.OpenText(s.full(file))
 	if err != nil {
 		return kindOther, err
 	}
@@ -45,9 +46,9 @@ func tableKind(t *text.Table) kind {
 	switch {
 	case t.FindHeader([]string{"clip", "file"}, []string{"seizure", "early", "preictal"}):
 		return kindKey
-	case findFeatureHeader(t):
+	case format.FindTableHeader(t):
 		switch {
-		case events.HasTimes(t) && t.Column(groupColumns...) < 0:
+		case events.HasTimes(t) && t.Column(format.GroupColumns...) < 0:
 			return kindEvents
 		case t.Column("path") >= 0, t.Column(events.FileColumns...) >= 0 && len(t.Header) <= len(manifestNames):
 			return kindManifest
@@ -91,28 +92,28 @@ func (s *scanner) sortFiles(files []string, only string) *folder {
 		if m != "" && s.holdsSignal(file) { // such as "rat1_seizures.edf"
 			m = ""
 		}
-		if isSignal(name) && m == "" && !listName.MatchString(name) {
+		if format.IsSignal(name) && m == "" && !listName.MatchString(name) {
 			d.signals[dir]++
 		}
 		switch {
 		case m != "":
-			if key := stemOf(dir, m+".edf"); d.sidecars[key] == "" || extension(name) == ".csv_bi" {
+			if key := stemOf(dir, m+".edf"); d.sidecars[key] == "" || format.Extension(name) == ".csv_bi" {
 				d.sidecars[key] = file
 			}
 		case events.IsSummary(name), events.IsSienaList(name):
 			d.lists[dir] = append(d.lists[dir], file)
-		case !isSignal(name) && file != only:
-			if otherFormats[extension(name)] != "" && only == "" {
+		case !format.IsSignal(name) && file != only:
+			if format.Unsupported(name) != nil && only == "" {
 				d.passed = append(d.passed, file)
 			}
 		case only != "" && file != only:
-			if isText(name) && (events.Stem(name) == events.Stem(only) || listName.MatchString(name)) {
+			if format.IsText(name) && (events.Stem(name) == events.Stem(only) || listName.MatchString(name)) {
 				loose = append(loose, file)
 			}
 		default:
 			e := s.newEntry(file)
 			known := e.recognise(s.folders(file))
-			if isText(name) && (e.layout != layoutBonn && e.layout != layoutClasses || listName.MatchString(name)) || !isSignal(name) {
+			if format.IsText(name) && (e.layout != layoutBonn && e.layout != layoutClasses || listName.MatchString(name)) || !format.IsSignal(name) {
 				loose = append(loose, file)
 				continue
 			}
@@ -130,7 +131,7 @@ var listName = regexp.MustCompile(`(?i)^(events|seizures|annotations|manifest)\.
 
 // sidecarOf returns the stem of the recording that a file is named as the events of, or "".
 func sidecarOf(name string) string {
-	if extension(name) == ".mat" { // the common case, and there may be very many
+	if format.Extension(name) == ".mat" { // the common case, and there may be very many
 		return ""
 	}
 	if m := sidecarName.FindStringSubmatch(name); m != nil {
@@ -142,7 +143,7 @@ func sidecarOf(name string) string {
 // sortText decides what a file is whose name does not tell. Beside a known layout, it is not taken for a signal.
 func (s *scanner) sortText(d *folder, file, only string, published bool) {
 	dir, name := path.Dir(file), path.Base(file)
-	if strings.HasPrefix(name, "sub-") && !bidsName.MatchString(name) && extension(name) == ".tsv" && published || name == "participants.tsv" {
+	if strings.HasPrefix(name, "sub-") && !bidsName.MatchString(name) && format.Extension(name) == ".tsv" && published || name == "participants.tsv" {
 		return
 	}
 	k, err := s.kindOf(file)
@@ -196,10 +197,10 @@ func (d *folder) annotationFiles() []string {
 }
 
 // sidecar returns the events file that is named after a recording, or "".
-func (d *folder) sidecar(recording string) string {
-	key := stemOf(path.Dir(recording), recording)
+func (d *folder) sidecar(signal string) string {
+	key := stemOf(path.Dir(signal), signal)
 	for _, key := range []string{key, bidsSuffix.ReplaceAllString(key, "")} {
-		if file := d.sidecars[key]; file != "" && file != recording {
+		if file := d.sidecars[key]; file != "" && file != signal {
 			return file
 		}
 	}
@@ -208,16 +209,11 @@ func (d *folder) sidecar(recording string) string {
 
 // holdsSignal reports whether a file that is named like an events file is a recording after all.
 func (s *scanner) holdsSignal(file string) bool {
-	if !isEDF(file) {
+	if !format.IsContinuous(file) {
 		k, _ := s.kindOf(file) // a failure is reported when the file is read as events
 		return k == kindSignal && !strings.Contains(strings.ToLower(file), "events.")
 	}
-	src, err := openEDF(s.full(file))
-	if err != nil {
-		return true
-	}
-	defer src.Close()
-	return !src.onlyAnnotations()
+	return !format.HoldsOnlyAnnotations(s.full(file))
 }
 
 // keepAnnotation forgets every annotation file but one.

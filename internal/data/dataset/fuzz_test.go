@@ -9,8 +9,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
@@ -18,7 +20,7 @@ import (
 // that can be stored and that Open reads back to the same pieces.
 func checkFile(t *testing.T, name string, content []byte) {
 	must(t, os.WriteFile(name, content, 0o644))
-	if isText(name) && checkTable(t, name) == kindManifest { // its rows could name any file of this machine
+	if format.IsText(name) && checkTable(t, name) == kindManifest { // its rows could name any file of this machine
 		return
 	}
 	set, err := Scan(t.Context(), name, Options{Rate: 100, Survey: true})
@@ -51,15 +53,15 @@ func checkTable(t *testing.T, name string) kind {
 	return k
 }
 
-func pieces(t testing.TB, root string, r *Recording) (sums []digest.Sum) {
+func pieces(t testing.TB, root string, r *recording.Recording) (sums []digest.Sum) {
 	t.Helper()
-	reader, err := Open(root, r)
+	reader, err := format.Open(root, r)
 	must(t, err)
 	defer reader.Close()
 	for first := int64(0); first < r.Samples; first += r.PieceSamples() {
 		x, err := reader.Read(first, int(r.PieceSamples()))
 		must(t, err)
-		sums = append(sums, digest.Bytes(EncodePiece(x)))
+		sums = append(sums, digest.Bytes(recording.EncodePiece(x)))
 	}
 	return sums
 }
@@ -102,10 +104,10 @@ func FuzzNPY(f *testing.F) { fuzzFile(f, ".npy") }
 func FuzzTextFile(f *testing.F) { fuzzFile(f, ".csv") }
 
 func FuzzPiece(f *testing.F) {
-	f.Add(EncodePiece(ramp(2, 3, 0)))
-	f.Add(EncodePiece(nil))
+	f.Add(recording.EncodePiece(ramp(2, 3, 0)))
+	f.Add(recording.EncodePiece(nil))
 	f.Fuzz(func(t *testing.T, raw []byte) {
-		if x, err := DecodePiece(raw); err == nil && len(x) > 0 && !bytes.Equal(EncodePiece(x), raw) {
+		if x, err := recording.DecodePiece(raw); err == nil && len(x) > 0 && !bytes.Equal(recording.EncodePiece(x), raw) {
 			t.Errorf("%x decodes to %v", raw, x)
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
@@ -17,7 +18,7 @@ type Key struct {
 
 // ReadKey reads a table with the columns clip,seizure,early or clip,preictal or File,Class.
 func ReadKey(name string) (*Key, error) {
-	f, t, err := openTable(name)
+	f, t, err := format.OpenText(name)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 // The values of Set.Layout. A folder with several has them all, parted by ", ".
@@ -42,21 +44,21 @@ var (
 func (e *entry) recognise(dirs []string) bool {
 	name := path.Base(e.path)
 	if subject, class, number, ok := kaggleName(name); ok {
-		e.layout, e.subject, e.label, e.number = layoutDetection, cmp.Or(subject, dirs[0]), labelWord(class), number
-		e.test, e.hints.Usual = e.label == "", ChannelsBySamples
+		e.layout, e.subject, e.label, e.number = layoutDetection, cmp.Or(subject, dirs[0]), recording.ParseLabel(class), number
+		e.test, e.hints.Usual = e.label == "", recording.ChannelsBySamples
 	} else if m := melbourneName.FindStringSubmatch(name); m != nil && (m[2] != "" || melbourneDir.MatchString(dirs[0])) {
-		e.layout, e.subject, e.hints.Usual = layoutMelbourne, "Patient_"+m[1]+m[2], SamplesByChannels
+		e.layout, e.subject, e.hints.Usual = layoutMelbourne, "Patient_"+m[1]+m[2], recording.SamplesByChannels
 		e.number, _ = strconv.Atoi(m[4])
 		if e.test = m[5] == "" || strings.EqualFold(m[3], "test"); !e.test {
-			e.label = map[string]string{"0": Interictal, "1": Preictal}[m[5]]
+			e.label = map[string]string{"0": recording.Interictal, "1": recording.Preictal}[m[5]]
 		}
 	} else if m := bonnName.FindStringSubmatch(name); m != nil && classFolder(dirs) != 0 {
-		e.layout, e.subject, e.label, e.bonnSet = layoutBonn, "bonn", Interictal, bonnSet(m[1])
+		e.layout, e.subject, e.label, e.bonnSet = layoutBonn, "bonn", recording.Interictal, bonnSet(m[1])
 		if e.bonnSet == "E" {
-			e.label = Ictal
+			e.label = recording.Ictal
 		}
 	} else if class := classFolder(dirs); class >= 0 && !bidsName.MatchString(name) {
-		e.layout, e.label, e.subject = layoutClasses, labelWord(dirs[class]), dirs[class+1]
+		e.layout, e.label, e.subject = layoutClasses, recording.ParseLabel(dirs[class]), dirs[class+1]
 		if class > 0 { // ictal/seizure3/*: the folder keeps its files in one fold
 			e.group = dirs[class] + "/" + dirs[class-1]
 		}
@@ -85,16 +87,16 @@ func kaggleName(name string) (subject, class string, number int, ok bool) {
 	number, err := strconv.Atoi(end[:digits(end)])
 	cut := strings.LastIndexByte(start, '_')
 	class = strings.ToLower(start[cut+1:])
-	return start[:max(cut, 0)], class, number, err == nil && slices.Contains([]string{Ictal, Interictal, Preictal, "test"}, class)
+	return start[:max(cut, 0)], class, number, err == nil && slices.Contains([]string{recording.Ictal, recording.Interictal, recording.Preictal, "test"}, class)
 }
 
 // classFolder returns the place in dirs of the folder that names a file's class, or -1.
 // A root called "seizures" is only a project's name; one called "ictal" is a class, for the files directly in it.
 func classFolder(dirs []string) int {
-	if len(dirs) == 2 && labelWord(dirs[0]) != "" && labelWord(dirs[0]) == strings.ToLower(dirs[0]) {
+	if len(dirs) == 2 && recording.ParseLabel(dirs[0]) != "" && recording.ParseLabel(dirs[0]) == strings.ToLower(dirs[0]) {
 		return 0
 	}
-	return slices.IndexFunc(dirs[:len(dirs)-2], func(dir string) bool { return labelWord(dir) != "" })
+	return slices.IndexFunc(dirs[:len(dirs)-2], func(dir string) bool { return recording.ParseLabel(dir) != "" })
 }
 
 // bonnSet returns the letter A to E of a set that goes by either of its names, or "".
@@ -117,7 +119,7 @@ func (s *scanner) groupClips(entries []*entry) {
 			previous, count = nil, 0
 		}
 		switch {
-		case e.label == Ictal:
+		case e.label == recording.Ictal:
 			if !e.latency.Known {
 				s.warn(e.path, "the clip has no latency, so its seizure is taken to be that of the clip before; give groups in a manifest")
 			}
@@ -149,7 +151,7 @@ func sameHour(a, b *entry) bool {
 func tellContests(entries []*entry) {
 	predicts := map[string]bool{}
 	for _, e := range entries {
-		if e.layout == layoutDetection && (e.label == Preictal || e.facts.Sequence.Known || strings.Contains(e.facts.Source.Variable, "_segment_")) {
+		if e.layout == layoutDetection && (e.label == recording.Preictal || e.facts.Sequence.Known || strings.Contains(e.facts.Source.Variable, "_segment_")) {
 			predicts[e.subject] = true
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 func clip(offset float64, more ...mat.Array) string {
@@ -69,7 +70,7 @@ func TestMelbourne(t *testing.T) {
 		return matFile(mat.Fields("dataStruct", mat.Doubles("data", transposed(x)...), mat.Scalar("iEEGsamplingRate", 400),
 			mat.Doubles("channelIndices", ramp(1, len(x), 1)...), mat.Scalar("sequence", sequence)))
 	}
-	partly, blank := ramp(4, 40, 1), cut(make([]float64, 12), 4)
+	partly, blank := ramp(4, 40, 1), recording.Split(make([]float64, 12), 4)
 	for _, channel := range partly {
 		clear(channel[10:20])
 	}

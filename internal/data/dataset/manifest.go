@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/szsweep/szsweep/internal/data/events"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/internal/lib/text"
@@ -31,7 +33,7 @@ var (
 
 // readManifest returns an entry for each row of a manifest that lies in the root.
 func (s *scanner) readManifest(file string) ([]*entry, error) {
-	f, t, err := openTable(s.full(file))
+	f, t, err := format.OpenText(s.full(file))
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +42,7 @@ func (s *scanner) readManifest(file string) ([]*entry, error) {
 		return nil, t.Errorf(`a manifest needs a header with a column "path"; the other columns are %s`, strings.Join(manifestNames[1:], ", "))
 	}
 	c := manifestColumns{
-		t.Column(events.FileColumns...), t.Column(subjectColumns...), t.Column(labelColumns...), t.Column(groupColumns...),
+		t.Column(events.FileColumns...), t.Column(format.SubjectColumns...), t.Column(format.LabelColumns...), t.Column(format.GroupColumns...),
 		t.Column("rate", "ratehz", "fs", "samplingrate", "samplerate", "samplingfrequency"), t.Column("latency", "latencys"),
 		t.Column("events", "seizures"), t.Column("start", "starts"), t.Column("variable"), t.Column("orientation"), t.Column("unit", "units"),
 	}
@@ -81,20 +83,20 @@ func (s *scanner) manifestRow(t *text.Table, c manifestColumns) (e *entry, err e
 	if !text.Missing(t.Cell(c.group)) {
 		e.group = t.Cell(c.group)
 	}
-	if e.label, err = labelOf(t, c.label); err != nil {
+	if e.label, err = format.ReadLabel(t, c.label); err != nil {
 		return nil, err
 	}
 	e.test = e.label == "" && !text.Missing(t.Cell(c.label))
 	rate, err := t.Quantity(c.rate, "hz")
 	if err != nil {
 		return nil, err
-	} else if err := checkRate(rate); err != nil && !math.IsNaN(rate) {
+	} else if err := format.CheckRate(rate); err != nil && !math.IsNaN(rate) {
 		return nil, t.Errorf("%w", err)
 	}
-	e.rate = known(rate).Value
+	e.rate = format.Known(rate).Value
 	for _, number := range []struct {
 		column int
-		into   *optional
+		into   *format.Optional
 	}{{c.latency, &e.latency}, {c.start, &e.start}} {
 		v, err := t.Seconds(number.column)
 		if err != nil {
@@ -102,10 +104,10 @@ func (s *scanner) manifestRow(t *text.Table, c manifestColumns) (e *entry, err e
 		} else if math.IsInf(v, 0) {
 			return nil, t.Errorf("a time is infinite; give seconds, or leave the cell blank")
 		}
-		*number.into = known(v)
+		*number.into = format.Known(v)
 	}
 	e.hints.Variable = cmp.Or(t.Cell(c.variable), e.hints.Variable)
-	if err := e.hints.set(t.Cell(c.orientation), t.Cell(c.unit)); err != nil {
+	if err := e.hints.Set(t.Cell(c.orientation), t.Cell(c.unit)); err != nil {
 		return nil, t.Errorf("%w", err)
 	}
 	e.listed = c.events >= 0
@@ -132,7 +134,7 @@ func (s *scanner) manifestEvents(t *text.Table, cell string, e *entry) error {
 		if times[1] <= times[0] {
 			return t.Errorf(`the events %.60q are not start-end pairs; write them in seconds as "327-420; 1862-1963", or name an events file`, cell)
 		}
-		e.events, rest = append(e.events, Event{Onset: times[0], Duration: times[1] - times[0]}), rest[len(m[0]):]
+		e.events, rest = append(e.events, recording.Event{Onset: times[0], Duration: times[1] - times[0]}), rest[len(m[0]):]
 	}
 	return nil
 }

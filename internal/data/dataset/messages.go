@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // warnings gathers doubts so that a fault of ten thousand files does not take ten thousand lines.
@@ -41,7 +43,7 @@ func (w *warnings) list() []string {
 		}, message)
 		if counts[shape]++; counts[shape] <= shown {
 			last[shape] = len(lines)
-			lines = append(lines, strings.TrimPrefix(some(w.files[message], 3)+": "+message, ": "))
+			lines = append(lines, strings.TrimPrefix(text.List(w.files[message], 3)+": "+message, ": "))
 		}
 	}
 	for shape, n := range counts {
@@ -80,7 +82,7 @@ func unreadable(messages []string, noWayRound bool) error {
 	}
 	var out strings.Builder
 	for _, cause := range order {
-		fmt.Fprintf(&out, "\n  %s: %s", some(files[cause], 200), cause)
+		fmt.Fprintf(&out, "\n  %s: %s", text.List(files[cause], 200), cause)
 	}
 	if noWayRound {
 		return fault.Inputf("%d files cannot be read:%s", len(messages), &out)
@@ -96,7 +98,8 @@ func (s *scanner) nothing(name string, d *folder) error {
 	case len(d.annotationFiles()) > 0:
 		return fault.Inputf("%s: there are annotations and no signals; put the recordings beside them", name)
 	case len(d.passed) > 0:
-		return fault.Inputf("%s: no recording found; %s passed over: unpack or export recordings as EDF, BDF, MAT, NPY or CSV", name, some(d.passed, 5))
+		return fault.Inputf("%s: no recording found; %s passed over: unpack or export recordings as %s",
+			name, text.List(d.passed, 5), format.Names())
 	}
-	return fault.Inputf("%s: no recording found; give a folder with EDF, BDF, MAT, NPY, CSV or text files, or a manifest", name)
+	return fault.Inputf("%s: no recording found; give a folder with %s files, or a manifest", name, format.Names())
 }

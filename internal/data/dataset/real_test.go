@@ -7,13 +7,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/testenv"
 )
 
 func TestPublishedAnnotations(t *testing.T) {
 	number := regexp.MustCompile(`(?:chb01_0?|run-)(\d+)[._]`)
 	counts, siena := map[string]int{}, ""
-	chb01 := map[string]map[string][]Event{"chbmit": {}, "bids": {}}
+	chb01 := map[string]map[string][]recording.Event{"chbmit": {}, "bids": {}}
 	for _, a := range scan(t, testenv.Data(t, "annotations"), Options{Survey: true}).Annotations {
 		switch source, name := filepath.Dir(a.Path), filepath.Base(a.Path); {
 		case source == "siena":
@@ -27,7 +28,7 @@ func TestPublishedAnnotations(t *testing.T) {
 	}
 	equal(t, "seizures", fmt.Sprint(counts), "map[chb01:7 chb02:3 chb03:7 chb04:4 chb05:5 chb06:10 chb07:3 chb08:5 chb09:4 chb10:7 chb11:3 chb14:8 sub-c:7]")
 	equal(t, "chb01 by its BIDS files and by its summary", chb01["bids"], chb01["chbmit"])
-	equal(t, "chb01_03", chb01["chbmit"]["3"], []Event{{Onset: 2996, Duration: 40}})
+	equal(t, "chb01_03", chb01["chbmit"]["3"], []recording.Event{{Onset: 2996, Duration: 40}})
 	equal(t, "Siena, whose third seizure outlasts its recording", siena, "[{1143 70}][{1220 54}][{765 1724}][{1006 74}][{904 67}]")
 }
 

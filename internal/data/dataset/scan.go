@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,9 +13,13 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/szsweep/szsweep/internal/data/events"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // entry is a file on its way to becoming a Recording.
@@ -28,12 +31,12 @@ type entry struct {
 	bonnSet               string // A to E
 	test                  bool   // known to be unlabelled without reading it
 	rate                  float64
-	latency, start        optional
-	clock                 optional // its start by a CHB-MIT summary
+	latency, start        format.Optional
+	clock                 format.Optional // its start by a CHB-MIT summary
 	hints                 hints
 
 	eventsFile           string
-	events               []Event
+	events               []recording.Event
 	listed               bool // in a manifest with a column of events
 	continuous, labelled bool
 	run                  bool
@@ -57,25 +60,12 @@ func (s *scanner) warn(file, message string) { s.warnings.add(file, message) }
 
 func (s *scanner) newEntry(file string) *entry { return &entry{path: file, hints: s.defaults} }
 
-// set takes an orientation and a unit as a user spelt them. Either may be blank.
-func (h *hints) set(orientation, unit string) error {
-	if orientation != "" {
-		if h.Orientation = orientationOf(orientation); h.Orientation == "" {
-			return fmt.Errorf("the orientation %.40q is not known; write %s or %s", orientation, ChannelsBySamples, SamplesByChannels)
-		}
-	}
-	if h.Unit = cmp.Or(unit, h.Unit); unit != "" && gainOf(unit) == 0 {
-		return fmt.Errorf("the unit %.40q is not known; write V, mV, uV or nV", unit)
-	}
-	return nil
-}
-
 func newScanner(name string, o Options) (s *scanner, only string, err error) {
-	s = &scanner{Options: o, shown: name, defaults: hints{Variable: o.Variable, Channels: o.Channels, Survey: o.Survey}}
-	if err := s.defaults.set(o.Orientation, o.Unit); err != nil {
+	s = &scanner{Options: o, shown: name, defaults: hints{format.Hints{Variable: o.Variable, Channels: o.Channels}, o.Survey}}
+	if err := s.defaults.Set(o.Orientation, o.Unit); err != nil {
 		return nil, "", fault.Input(err)
 	}
-	if err := checkRate(o.Rate); o.Rate != 0 && err != nil {
+	if err := format.CheckRate(o.Rate); o.Rate != 0 && err != nil {
 		return nil, "", fault.Input(err)
 	}
 	for _, set := range o.Sets {
@@ -86,7 +76,7 @@ func newScanner(name string, o Options) (s *scanner, only string, err error) {
 	info, err := os.Stat(name)
 	switch {
 	case err != nil:
-		return nil, "", named(name, err)
+		return nil, "", fault.InFile(name, err)
 	case info.Mode().IsRegular():
 		s.shown, only = filepath.Dir(name), filepath.Base(name)
 	case !info.IsDir():
@@ -143,7 +133,7 @@ func Scan(ctx context.Context, path string, o Options) (*Set, error) {
 		return nil, s.nothing(path, d)
 	}
 	if len(d.passed) > 0 {
-		s.warn("", "passed over, as not signals of this data set in a format that is read: "+some(d.passed, 5))
+		s.warn("", "passed over, as not signals of this data set in a format that is read: "+text.List(d.passed, 5))
 	}
 	set.Warnings = s.warnings.list()
 	return set, nil
@@ -158,14 +148,14 @@ func (s *scanner) list(ctx context.Context, only string) (d *folder, failures []
 		return nil, nil, err
 	}
 	manifest := slices.IndexFunc(w.files, func(file string) bool {
-		return isText(file) && strings.EqualFold(strings.TrimSuffix(file, path.Ext(file)), "manifest") && (only == "" || only == file)
+		return format.IsText(file) && strings.EqualFold(strings.TrimSuffix(file, path.Ext(file)), "manifest") && (only == "" || only == file)
 	})
 	switch {
 	case manifest >= 0:
 		d = &folder{manifests: w.files[manifest : manifest+1]}
 	case only != "":
-		if otherFormats[extension(only)] != "" {
-			return nil, nil, named(s.full(only), unsupported(only))
+		if err := format.Unsupported(only); err != nil {
+			return nil, nil, fault.InFile(s.full(only), err)
 		}
 		if !slices.Contains(w.files, only) {
 			w.files = append(w.files, only)
@@ -267,7 +257,7 @@ func (s *scanner) probeAll(ctx context.Context, entries []*entry) error {
 			p := prober{ctx: ctx}
 			for i := next.Add(1) - 1; i < int64(len(entries)) && ctx.Err() == nil; i = next.Add(1) - 1 {
 				if err := s.probeOne(&p, c, entries[i]); err != nil {
-					entries[i].err = named(s.full(entries[i].path), err)
+					entries[i].err = fault.InFile(s.full(entries[i].path), err)
 				}
 				progress.Lock()
 				if done++; s.Progress != nil {
@@ -293,12 +283,16 @@ func (s *scanner) probeOne(p *prober, c *cache, e *entry) error {
 	if !info.Mode().IsRegular() {
 		return errors.New("this is a folder or a device; name one file a row")
 	}
-	stamp, key, found := stampOf(info), digest.Of(e.hints, e.layout == layoutFeatures), false
-	if e.facts, found = c.get(e.path, stamp, key); !found {
-		if e.facts, err = p.probe(name, e.layout == layoutFeatures, e.hints); err != nil {
+	e.hints.Table = e.layout == layoutFeatures
+	stamp, key, found := format.StampOf(info), digest.Of(e.hints), false
+	if e.facts, found = c.get(e.path, name, stamp, key); !found {
+		if e.facts, err = p.probe(name, e.hints); err != nil {
 			return err
 		}
-		c.put(e.path, stamp, key, &e.facts)
+		c.put(e.path, name, stamp, key, &e.facts)
+	}
+	if e.facts.Events, _, err = events.FromAnnotations(e.facts.Annotations); err != nil {
+		e.facts.BadEvents = err.Error()
 	}
 	if !e.facts.OnlyAnnotations && e.facts.Rate == 0 && e.rate == 0 && s.Rate == 0 && e.layout != layoutBonn {
 		return errors.New("the file states no sampling rate, and has no column of evenly rising seconds; " +

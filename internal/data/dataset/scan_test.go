@@ -17,8 +17,10 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
@@ -60,7 +62,7 @@ func TestUnchangedFilesAreNotReadAgain(t *testing.T) {
 	plant()
 	put(t, filepath.Join(root, "ictal_segment_1.mat"), clip(0.5, mat.Scalar("latency", 0)))
 	changed := scan(t, root, o)
-	equal(t, "pieces of a changed file", changed.Recordings[0].Pieces, []digest.Sum{digest.Bytes(EncodePiece(ramp(3, 2, 0.5)))})
+	equal(t, "pieces of a changed file", changed.Recordings[0].Pieces, []digest.Sum{digest.Bytes(recording.EncodePiece(ramp(3, 2, 0.5)))})
 }
 
 func TestProgressAndCancellation(t *testing.T) {
@@ -90,7 +92,7 @@ func TestAFileThatShrankIsNoticed(t *testing.T) {
 	} {
 		set, r, _ := scanOne(t, name, versions[0], Options{Rate: 4})
 		put(t, filepath.Join(set.Root, name), versions[1])
-		reader, err := Open(set.Root, r)
+		reader, err := format.Open(set.Root, r)
 		must(t, err)
 		_, err = reader.Read(0, 100)
 		refused(t, err, name, "has changed")
@@ -99,14 +101,14 @@ func TestAFileThatShrankIsNoticed(t *testing.T) {
 }
 
 func TestALongTextSignalReadsInAnyOrder(t *testing.T) {
-	const channels, rows = 64, heldValues/64 + 5000
+	const channels, rows = 64, 1<<21/64 + 5000 // more values than the reader keeps in memory
 	var content strings.Builder
 	for row := range rows {
 		content.WriteString(strings.Repeat("1,", channels-1) + strconv.Itoa(row) + "\n")
 	}
 	set := scan(t, tree{"a.csv": content.String()}.write(t), Options{Rate: 100})
 	r := &set.Recordings[0]
-	reader, err := Open(set.Root, r)
+	reader, err := format.Open(set.Root, r)
 	must(t, err)
 	defer reader.Close()
 	for _, span := range [][2]int{{0, rows - 100}, {rows - 300, 500}, {3, 2}, {20, 2}} {
@@ -134,12 +136,12 @@ func drawSignal(t *rapid.T, value *rapid.Generator[float64], n int) [][]float64 
 }
 
 // readBack scans a file, passes the recording through JSON as the store does, and reads a stretch of it.
-func readBack(t *testing.T, rt *rapid.T, name, content string, o Options) (r Recording, from int, x [][]float64) {
+func readBack(t *testing.T, rt *rapid.T, name, content string, o Options) (r recording.Recording, from int, x [][]float64) {
 	put(t, name, content)
 	set := scan(t, name, o)
 	stored, err := json.Marshal(set.Recordings[0])
 	must(t, errors.Join(err, json.Unmarshal(stored, &r)))
-	reader, err := Open(set.Root, &r)
+	reader, err := format.Open(set.Root, &r)
 	must(t, err)
 	defer reader.Close()
 	from = rapid.IntRange(0, int(r.Samples)).Draw(rt, "from")
@@ -153,7 +155,7 @@ func TestPiecesAndMATWriteThenRead(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		value := rapid.SampledFrom([]*rapid.Generator[float64]{rapid.Float64(), rapid.Map(rapid.IntRange(-300, 300), func(n int) float64 { return float64(n) })}).Draw(rt, "kind")
 		x := drawSignal(rt, value, rapid.IntRange(5, 20).Draw(rt, "samples"))
-		if decoded, err := DecodePiece(EncodePiece(x)); err != nil || !slices.EqualFunc(decoded, x, slices.Equal) {
+		if decoded, err := recording.DecodePiece(recording.EncodePiece(x)); err != nil || !slices.EqualFunc(decoded, x, slices.Equal) {
 			rt.Fatalf("the piece reads as %v, %v", decoded, err)
 		}
 		names := rapid.SliceOfNDistinct(rapid.StringMatching(`[CFé脳][0-9]{1,3}`), len(x), len(x), rapid.ID).Draw(rt, "names")
@@ -176,7 +178,7 @@ func TestEDFWriteThenRead(t *testing.T) {
 			h.Signals = append(h.Signals, edf.Signal{Label: fmt.Sprint("C", c), Unit: "uV", PhysicalMin: -limit, PhysicalMax: limit, DigitalMin: -top - 1, DigitalMax: top, PerRecord: per})
 		}
 		h.Signals = slices.Insert(h.Signals, rapid.IntRange(0, len(x)).Draw(rt, "place"), edf.AnnotationSignal(100))
-		seizure := Event{Onset: h.Duration * rapid.Float64Range(0, 1).Draw(rt, "onset"), Duration: h.Duration / 2}
+		seizure := recording.Event{Onset: h.Duration * rapid.Float64Range(0, 1).Draw(rt, "onset"), Duration: h.Duration / 2}
 		seizure.Onset = math.Round(seizure.Onset*1e4) / 1e4
 		var file bytes.Buffer
 		w, err := edf.NewWriter(&file, h, "test")
@@ -190,7 +192,7 @@ func TestEDFWriteThenRead(t *testing.T) {
 		}
 		r, from, got := readBack(t, rt, name, file.String(), Options{})
 		near := func(a, b float64) bool { return math.Abs(a-b) <= 251/top }
-		if r.Rate != float64(per)/h.Duration || r.Segments != nil || !slices.Equal(r.Events, []Event{seizure}) ||
+		if r.Rate != float64(per)/h.Duration || r.Segments != nil || !slices.Equal(r.Events, []recording.Event{seizure}) ||
 			!slices.EqualFunc(got, x, func(a, b []float64) bool { return slices.EqualFunc(a, b[from:], near) }) {
 			rt.Fatalf("read %+v: %v", r, got)
 		}
@@ -200,9 +202,9 @@ func TestEDFWriteThenRead(t *testing.T) {
 func TestEventsWriteThenRead(t *testing.T) {
 	name := filepath.Join(t.TempDir(), "events.tsv")
 	rapid.Check(t, func(rt *rapid.T) {
-		want, end := []Event{}, 0
+		want, end := []recording.Event{}, 0
 		for _, ms := range rapid.SliceOfN(rapid.SliceOfN(rapid.IntRange(1, 1e7), 2, 2), 0, 6).Draw(rt, "gaps and lengths") {
-			want, end = append(want, Event{Onset: float64(end+ms[0]) / 1e3, Duration: float64(ms[1]) / 1e3}), end+ms[0]+ms[1]
+			want, end = append(want, recording.Event{Onset: float64(end+ms[0]) / 1e3, Duration: float64(ms[1]) / 1e3}), end+ms[0]+ms[1]
 		}
 		var file bytes.Buffer
 		must(t, WriteEvents(&file, want, float64(end+1)/1e3))

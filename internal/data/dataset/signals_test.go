@@ -10,6 +10,7 @@ import (
 
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 func TestMATVersionsAndVariables(t *testing.T) {
@@ -25,7 +26,7 @@ func TestMATVersionsAndVariables(t *testing.T) {
 		"doubles as integers":   {matFile(mat.Doubles("any", whole...)), Options{}, whole},
 		"beside its times":      {matFile(mat.Doubles("t", x[0]), mat.Doubles("lfp", x...), mat.Scalar("gain", 2)), Options{}, x},
 		"a named variable":      {matFile(mat.Doubles("data", whole...), mat.Fields("s", mat.Doubles("b", x...))), Options{Variable: "s.b"}, x},
-		"a stated orientation":  {matFile(mat.Doubles("any", x...)), Options{Orientation: SamplesByChannels}, transposed(x)},
+		"a stated orientation":  {matFile(mat.Doubles("any", x...)), Options{Orientation: recording.SamplesByChannels}, transposed(x)},
 	} {
 		c.o.Rate = 100
 		_, _, got := scanOne(t, "a.mat", c.file, c.o)
@@ -159,12 +160,12 @@ func TestTimeColumns(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	wide := edfSpec{Header: edf.Header{Records: 1, Signals: signals(1, make([]string, MaxChannels+1)...)}}
+	wide := edfSpec{Header: edf.Header{Records: 1, Signals: signals(1, make([]string, recording.MaxChannels+1)...)}}
 	scanRefused(t, tree{"a.edf": wide.file(t)}, Options{}, "limit of 4096")
-	scanRefused(t, tree{"a.npy": npyFile(ramp(1, MaxChannels+1, 0))}, Options{Rate: 1, Orientation: SamplesByChannels}, "limit of 4096", "--orientation")
+	scanRefused(t, tree{"a.npy": npyFile(ramp(1, recording.MaxChannels+1, 0))}, Options{Rate: 1, Orientation: recording.SamplesByChannels}, "limit of 4096", "--orientation")
 	scanRefused(t, tree{"a.edf": patch(edfSpec{}.file(t), 244, "0.000001")}, Options{}, "4e+06 Hz", "limits")
 	scanRefused(t, tree{"a.edf": patch(edfSpec{}.file(t), 256+2*216, "9999999999999999")}, Options{}, "limit of 256 MiB")
 	scanRefused(t, tree{strings.Repeat("d/", MaxDepth+1) + "a.npy": ""}, Options{}, "nested")
 	scanRefused(t, tree{"a.npy": ""}, Options{Rate: math.NaN()}, "limits")
-	scanRefused(t, tree{"t.csv": "subject,label,group" + strings.Repeat(",f", MaxColumns) + "\n"}, Options{}, "limit of 65536")
+	scanRefused(t, tree{"t.csv": "subject,label,group" + strings.Repeat(",f", recording.MaxColumns) + "\n"}, Options{}, "limit of 65536")
 }

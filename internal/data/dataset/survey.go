@@ -2,6 +2,8 @@ package dataset
 
 import (
 	"math"
+
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 const (
@@ -88,15 +90,15 @@ func (s *survey) report(f *facts) {
 		}
 	}
 	if len(flat) > 0 {
-		f.doubt("flat channels: %s", some(flat, 8))
+		f.Doubt("flat channels: %s", text.List(flat, 8))
 	}
 	if len(clipped) > 0 {
-		f.doubt("clipped channels: %s", some(clipped, 8))
+		f.Doubt("clipped channels: %s", text.List(clipped, 8))
 	}
 	if len(missing) > 0 {
-		f.doubt("channels with missing or infinite values: %s", some(missing, 8))
+		f.Doubt("channels with missing or infinite values: %s", text.List(missing, 8))
 	}
 	if s.dropouts > 0 {
-		f.doubt("dropouts, where every channel is 0: %d, over %.3g%% of the samples", s.dropouts, 100*float64(s.dropped)/float64(s.samples))
+		f.Doubt("dropouts, where every channel is 0: %d, over %.3g%% of the samples", s.dropouts, 100*float64(s.dropped)/float64(s.samples))
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
@@ -21,7 +22,7 @@ func ignored(name string) bool {
 	if name[0] == '.' || strings.HasPrefix(name, "~$") || name == "__MACOSX" {
 		return true
 	}
-	return (extension(name) == ".txt" || !isSignal(name)) && paperwork.MatchString(name)
+	return (format.Extension(name) == ".txt" || !format.IsSignal(name)) && paperwork.MatchString(name)
 }
 
 // walker lists the files under a root, following links as data sets kept by git-annex need.
@@ -47,7 +48,7 @@ func (w *walker) walk(dir string, above []fs.FileInfo) error {
 		entries, err = os.ReadDir(full)
 	}
 	if err != nil {
-		w.failed = append(w.failed, named(full, err))
+		w.failed = append(w.failed, fault.InFile(full, err))
 	}
 	bids := slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.IsDir() && strings.HasPrefix(e.Name(), "sub-") })
 	for _, e := range entries {

@@ -10,27 +10,23 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/format/edf"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 // maxSeconds bounds every time, at about 300 years.
 const maxSeconds = 1e10
 
 // Event is a seizure, in seconds from its recording's start.
-type Event struct {
-	Onset    float64 `json:"onset"`
-	Duration float64 `json:"duration"`
-}
-
-func (e Event) end() float64 { return e.Onset + e.Duration }
+type Event = recording.Event
 
 // Merge returns the events in order, with those that overlap or touch joined.
 func Merge(events []Event) []Event {
 	merged := []Event{}
 	for _, e := range slices.SortedFunc(slices.Values(events), func(a, b Event) int { return cmp.Compare(a.Onset, b.Onset) }) {
-		if n := len(merged); n == 0 || e.Onset > merged[n-1].end() {
+		if n := len(merged); n == 0 || e.Onset > merged[n-1].End() {
 			merged = append(merged, e)
-		} else if e.end() > merged[n-1].end() {
-			merged[n-1].Duration = e.end() - merged[n-1].Onset
+		} else if e.End() > merged[n-1].End() {
+			merged[n-1].Duration = e.End() - merged[n-1].Onset
 		}
 	}
 	return merged
@@ -48,14 +44,14 @@ func Fit(events []Event, end float64) (fitted []Event, warnings []string) {
 	}
 	fitted = merged[:0]
 	for _, e := range merged {
-		from, to := max(e.Onset, 0), min(e.end(), end)
+		from, to := max(e.Onset, 0), min(e.End(), end)
 		switch {
 		case from >= to:
 			warnings = append(warnings, fmt.Sprintf("the seizure at %.8g s lies beyond the recording, which ends at %.8g s, and is dropped; %s", e.Onset, end, wayOut))
 			continue
-		case from > e.Onset || to < e.end()-1e-6:
-			warnings = append(warnings, fmt.Sprintf("the seizure from %.8g to %.8g s runs past the recording, which ends at %.8g s, and is clipped; %s", e.Onset, e.end(), end, wayOut))
-			e = Event{from, to - from}
+		case from > e.Onset || to < e.End()-1e-6:
+			warnings = append(warnings, fmt.Sprintf("the seizure from %.8g to %.8g s runs past the recording, which ends at %.8g s, and is clipped; %s", e.Onset, e.End(), end, wayOut))
+			e = Event{Onset: from, Duration: to - from}
 		}
 		fitted = append(fitted, e)
 	}
@@ -88,7 +84,7 @@ func FromAnnotations(notes []edf.Annotation) (seizures []Event, others int, err 
 		case math.Abs(note.Onset) > maxSeconds || note.Duration > maxSeconds:
 			return nil, others, fmt.Errorf("a seizure at %g s that lasts %g s is impossible; give times in seconds", note.Onset, note.Duration)
 		case note.Duration > 0 && !ends:
-			seizures = append(seizures, Event{note.Onset, note.Duration})
+			seizures = append(seizures, Event{Onset: note.Onset, Duration: note.Duration})
 		default:
 			marks = append(marks, note)
 		}
@@ -98,11 +94,11 @@ func FromAnnotations(notes []edf.Annotation) (seizures []Event, others int, err 
 	const longest = 600 // seconds between two marks of a start that can be of one seizure
 	open := math.NaN()
 	for _, mark := range marks {
-		next, _ := slices.BinarySearchFunc(spans, mark.Onset, func(e Event, t float64) int { return cmp.Compare(e.end()+1, t) })
+		next, _ := slices.BinarySearchFunc(spans, mark.Onset, func(e Event, t float64) int { return cmp.Compare(e.End()+1, t) })
 		within := next < len(spans) && spans[next].Onset <= mark.Onset
 		switch _, ends := classify(mark.Text); {
 		case ends && mark.Onset > open:
-			seizures, open = append(seizures, Event{open, mark.Onset - open}), math.NaN()
+			seizures, open = append(seizures, Event{Onset: open, Duration: mark.Onset - open}), math.NaN()
 		case within:
 		case ends:
 			return nil, others, fmt.Errorf("a seizure ends at %.8g s and has no start; mark its start", mark.Onset)

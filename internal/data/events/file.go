@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -102,9 +103,8 @@ func (f *File) noSeizure(others int) {
 // Stem returns the form in which files are matched: the last part of a path, in lower case, without a signal's extension.
 func Stem(name string) string {
 	name = strings.ToLower(norm.NFC.String(path.Base(strings.ReplaceAll(name, `\`, "/"))))
-	switch ext := path.Ext(name); ext {
-	case ".edf", ".bdf", ".rec", ".mat", ".npy", ".csv", ".tsv", ".txt":
-		return strings.TrimSuffix(name, ext)
+	if format.IsSignal(name) {
+		return strings.TrimSuffix(name, path.Ext(name))
 	}
 	return name
 }

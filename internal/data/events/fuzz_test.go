@@ -27,10 +27,10 @@ func FuzzEvents(f *testing.F) {
 				fitted, _ := Fit(list.Events, 1000)
 				end := 0.0
 				for _, e := range fitted {
-					if !(e.Onset >= end && e.Duration > 0 && e.end() <= 1000.001) {
+					if !(e.Onset >= end && e.Duration > 0 && e.End() <= 1000.001) {
 						t.Errorf("%v fitted as %v", list.Events, fitted)
 					}
-					end = e.end()
+					end = e.End()
 				}
 			}
 		}

@@ -81,7 +81,7 @@ func (l *listing) edge(which string, seconds float64) error {
 	if !(seconds > l.onset) {
 		return fmt.Errorf("a seizure of %s has no start time before this end; correct the times", l.current.Recording)
 	}
-	l.current.Events = append(l.current.Events, Event{l.onset, seconds - l.onset})
+	l.current.Events = append(l.current.Events, Event{Onset: l.onset, Duration: seconds - l.onset})
 	l.onset = math.NaN()
 	l.count++
 	return nil
@@ -182,7 +182,7 @@ func ReadSiena(name string, r io.Reader) (*File, error) {
 func (l List) Rebased(clock float64) []Event {
 	moved := make([]Event, len(l.Events))
 	for i, e := range l.Events {
-		moved[i] = Event{wrap(e.Onset + l.Clock - clock), e.Duration}
+		moved[i] = Event{Onset: wrap(e.Onset + l.Clock - clock), Duration: e.Duration}
 	}
 	return moved
 }

@@ -1,4 +1,4 @@
-package dataset
+package format
 
 import (
 	"math"
@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/szsweep/szsweep/internal/data/format/edf"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
@@ -35,9 +36,9 @@ type timeColumn struct {
 	early       []float64 // the first times, which give the step
 	step        float64
 	first, last float64
-	segments    []Segment // Start is in the column's unit, from first
-	span        float64   // of the segments that have ended
-	broken      bool      // the values do not rise as times do
+	segments    []recording.Segment // Start is in the column's unit, from first
+	span        float64             // of the segments that have ended
+	broken      bool                // the values do not rise as times do
 }
 
 func newTimeColumn(t *text.Table) *timeColumn {
@@ -116,7 +117,7 @@ func (c *timeColumn) begin() {
 	}
 	// Rounded times rise by two sizes of step, the larger of which may be twice the smaller.
 	c.step = max(c.step, steps[n*9/10]/1.2)
-	c.first, c.last, c.segments = c.early[0], c.early[0], []Segment{{}}
+	c.first, c.last, c.segments = c.early[0], c.early[0], []recording.Segment{{}}
 	for _, v := range c.early {
 		c.follow(v)
 	}
@@ -129,7 +130,7 @@ func (c *timeColumn) follow(v float64) {
 	}
 	if v-c.last > 1.9*c.step {
 		c.span += c.last - c.first - c.segments[len(c.segments)-1].Start
-		c.segments = append(c.segments, Segment{Start: v - c.first, First: c.rows})
+		c.segments = append(c.segments, recording.Segment{Start: v - c.first, First: c.rows})
 	}
 	c.segments[len(c.segments)-1].Samples++
 	c.last = v
@@ -150,10 +151,10 @@ func (c *timeColumn) counts() bool {
 }
 
 // settle sets the rate and segments where the column gives them, and reports whether it is a column of times at all.
-func (c *timeColumn) settle(f *facts) bool {
+func (c *timeColumn) settle(f *Description) bool {
 	if !c.regular() || !c.named && c.rows < 8 {
 		if c.named {
-			f.doubt("the times in its time column do not rise evenly, and are not used")
+			f.Doubt("the times in its time column do not rise evenly, and are not used")
 		}
 		return c.named
 	}
@@ -178,7 +179,7 @@ func (c *timeColumn) settle(f *facts) bool {
 	}
 	if len(c.segments) > 1 {
 		for _, s := range c.segments {
-			f.Segments = append(f.Segments, Segment{s.Start * unit, s.First, s.Samples})
+			f.Segments = append(f.Segments, recording.Segment{Start: s.Start * unit, First: s.First, Samples: s.Samples})
 		}
 	}
 	return true

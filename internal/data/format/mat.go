@@ -1,4 +1,4 @@
-package dataset
+package format
 
 import (
 	"errors"
@@ -41,7 +41,7 @@ type variable struct {
 
 func (v variable) path() string { return v.parent + v.Name }
 
-func openMAT(name, wanted string) (source, error) {
+func openMAT(name string, h Hints) (source, error) {
 	f, size, err := openSized(name)
 	if err != nil {
 		return nil, err
@@ -53,7 +53,7 @@ func openMAT(name, wanted string) (source, error) {
 	s := &matSource{buffer: fileBuffers.Get().(*[]byte)}
 	*s.buffer = slices.Grow((*s.buffer)[:0], int(size))[:size]
 	if _, err = io.ReadFull(f, *s.buffer); err == nil {
-		err = s.parse(*s.buffer, wanted)
+		err = s.parse(*s.buffer, h.Variable)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
@@ -128,7 +128,7 @@ func (s *matSource) findSignal(wanted string) (variable, error) {
 			for _, v := range found {
 				names = append(names, fmt.Sprintf("%s %v", v.path(), v.Dims))
 			}
-			return variable{}, fmt.Errorf("several matrices could be the signal: %s; name one (--variable)", some(names, 8))
+			return variable{}, fmt.Errorf("several matrices could be the signal: %s; name one (--variable)", text.List(names, 8))
 		}
 	}
 	for _, v := range s.variables {
@@ -137,7 +137,7 @@ func (s *matSource) findSignal(wanted string) (variable, error) {
 	if wanted != "" {
 		return variable{}, fmt.Errorf("there is no variable %q; %s", wanted, spell.Hint(wanted, names))
 	}
-	return variable{}, fmt.Errorf("no variable is a signal (%s); save a full matrix of real numbers", some(kinds, 8))
+	return variable{}, fmt.Errorf("no variable is a signal (%s); save a full matrix of real numbers", text.List(kinds, 8))
 }
 
 func what(v variable) string {
@@ -169,14 +169,14 @@ func (s *matSource) scalar(keys ...string) float64 {
 	return math.NaN()
 }
 
-func (s *matSource) describe(h hints) (facts, error) {
+func (s *matSource) describe(h Hints) (Description, error) {
 	var names []string
 	if a := s.beside(channelVariables...); a != nil {
 		names = a.Strings()
 	}
 	f, err := s.describeNamed(names, h)
-	f.Source.Variable, f.Latency = s.signal.path(), known(s.scalar("latency"))
-	f.Sequence = known(s.scalar("sequence"))
+	f.Source.Variable, f.Latency = s.signal.path(), Known(s.scalar("latency"))
+	f.Sequence = Known(s.scalar("sequence"))
 	if rate, seconds := s.scalar(rateVariables...), s.scalar("datalengthsec"); rate > 0 {
 		f.Rate = rate
 	} else if seconds > 0 {

@@ -1,4 +1,4 @@
-package dataset
+package format
 
 import (
 	"cmp"
@@ -10,30 +10,31 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // The columns that manifests and feature tables share, as text.Key gives them.
 var (
-	subjectColumns = []string{"subject", "subjectid", "patient", "patientid", "participantid"}
-	labelColumns   = []string{"label", "class"}
-	groupColumns   = []string{"group", "groupid"}
+	SubjectColumns = []string{"subject", "subjectid", "patient", "patientid", "participantid"}
+	LabelColumns   = []string{"label", "class"}
+	GroupColumns   = []string{"group", "groupid"}
 )
 
-// part is the rows of a feature table that share a subject, label and group.
-type part struct {
+// partKey names the rows of a feature table that share a subject, label and group.
+type partKey struct {
 	Subject, Label, Group string
 }
 
 // featureTable is a parsed file. It does not change, so readers share it.
 type featureTable struct {
 	name    string
-	stamp   fileStamp
+	stamp   Stamp
 	columns []string // every column of the file
 	feature []bool
 	values  []float64 // by row
-	parts   []part
+	parts   []partKey
 	rows    [][]int // of each part, as in Source.Rows
 }
 
@@ -43,8 +44,9 @@ var lastTable struct {
 	*featureTable
 }
 
-func findFeatureHeader(t *text.Table) bool {
-	return t.FindHeader(labelColumns, slices.Concat(subjectColumns, groupColumns)) || t.FindHeader(subjectColumns, groupColumns)
+// FindTableHeader looks for the header of a feature table, and reports whether it found one.
+func FindTableHeader(t *text.Table) bool {
+	return t.FindHeader(LabelColumns, slices.Concat(SubjectColumns, GroupColumns)) || t.FindHeader(SubjectColumns, GroupColumns)
 }
 
 func openFeatures(name string) (source, error) {
@@ -55,15 +57,15 @@ func openFeatures(name string) (source, error) {
 	lastTable.Lock()
 	table := lastTable.featureTable
 	lastTable.Unlock()
-	if table != nil && table.name == name && table.stamp == stampOf(info) {
+	if table != nil && table.name == name && table.stamp == StampOf(info) {
 		return table, nil
 	}
-	f, t, err := openTable(name)
+	f, t, err := OpenText(name)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	table = &featureTable{name: name, stamp: stampOf(info)}
+	table = &featureTable{name: name, stamp: StampOf(info)}
 	if err := table.parse(t); err != nil {
 		return nil, err
 	}
@@ -74,20 +76,20 @@ func openFeatures(name string) (source, error) {
 }
 
 func (ft *featureTable) parse(t *text.Table) error {
-	if !findFeatureHeader(t) {
+	if !FindTableHeader(t) {
 		return errChanged
 	}
-	subject, label, group := t.Column(subjectColumns...), t.Column(labelColumns...), t.Column(groupColumns...)
+	subject, label, group := t.Column(SubjectColumns...), t.Column(LabelColumns...), t.Column(GroupColumns...)
 	if group < 0 {
 		return t.Errorf(`a feature table needs a column "group", which keeps the rows of one seizure or hour in one fold; add it`)
 	}
 	width := len(t.Header)
-	if width > MaxColumns {
-		return t.Errorf("%d columns are more than the limit of %d; remove some", width, MaxColumns)
+	if width > recording.MaxColumns {
+		return t.Errorf("%d columns are more than the limit of %d; remove some", width, recording.MaxColumns)
 	}
 	ft.columns, ft.feature = channel.Unique(t.Header), make([]bool, width)
 	numbers, words := make([]int, width), make([]error, width)
-	index := map[part]int{}
+	index := map[partKey]int{}
 	for row := 0; t.Next(); row++ {
 		if len(t.Row) < width {
 			return t.Errorf("the row has %d cells and the header %d; complete or remove it", len(t.Row), width)
@@ -95,9 +97,9 @@ func (ft *featureTable) parse(t *text.Table) error {
 		if len(ft.values)+width > MaxValues {
 			return t.Errorf("the table has more than the limit of %d cells; split it into several files", MaxValues)
 		}
-		p := part{Subject: t.Cell(subject), Group: t.Cell(group)}
+		p := partKey{Subject: t.Cell(subject), Group: t.Cell(group)}
 		var err error
-		if p.Label, err = labelOf(t, label); err != nil {
+		if p.Label, err = ReadLabel(t, label); err != nil {
 			return err
 		}
 		if subject >= 0 && p.Subject == "" || p.Group == "" && p.Label != "" {
@@ -132,7 +134,7 @@ func (ft *featureTable) parse(t *text.Table) error {
 	return t.Err()
 }
 
-func (ft *featureTable) addRow(index map[part]int, p part, row int) {
+func (ft *featureTable) addRow(index map[partKey]int, p partKey, row int) {
 	i, ok := index[p]
 	if !ok {
 		p.Subject, p.Group = strings.Clone(p.Subject), strings.Clone(p.Group)
@@ -146,7 +148,7 @@ func (ft *featureTable) addRow(index map[part]int, p part, row int) {
 	}
 }
 
-func (ft *featureTable) describe(hints) (f facts, err error) {
+func (ft *featureTable) describe(Hints) (f Description, err error) {
 	var picks []int
 	for i, feature := range ft.feature {
 		if feature {
@@ -158,11 +160,11 @@ func (ft *featureTable) describe(hints) (f facts, err error) {
 	}
 	f.keep(ft.columns, picks)
 	f.LeftOut = slices.DeleteFunc(f.LeftOut, func(name string) bool {
-		return slices.Contains(slices.Concat(subjectColumns, labelColumns, groupColumns), text.Key(name))
+		return slices.Contains(slices.Concat(SubjectColumns, LabelColumns, GroupColumns), text.Key(name))
 	})
 	f.Rate = 1
 	for i, p := range ft.parts {
-		rows := tablePart{Part: p, Rows: ft.rows[i]}
+		rows := Part{Subject: p.Subject, Label: p.Label, Group: p.Group, Rows: ft.rows[i]}
 		for j := 1; j < len(rows.Rows); j += 2 {
 			rows.Samples += int64(rows.Rows[j])
 		}
@@ -171,15 +173,15 @@ func (ft *featureTable) describe(hints) (f facts, err error) {
 	return f, nil
 }
 
-func (ft *featureTable) fill(dst [][]float64, s *Source, first int64) error {
+func (ft *featureTable) fill(dst [][]float64, s *recording.Source, first int64) error {
 	width, at, skip := len(ft.columns), 0, int(first)
 	for run := range slices.Chunk(s.Rows, 2) {
 		for row := run[0] + skip; row < run[0]+run[1] && at < len(dst[0]); row++ {
 			for i := range dst {
-				if (row+1)*width > len(ft.values) || s.pick(i) >= width {
+				if (row+1)*width > len(ft.values) || s.Pick(i) >= width {
 					return errChanged
 				}
-				dst[i][at] = ft.values[row*width+s.pick(i)]
+				dst[i][at] = ft.values[row*width+s.Pick(i)]
 			}
 			at++
 		}
@@ -190,23 +192,10 @@ func (ft *featureTable) fill(dst [][]float64, s *Source, first int64) error {
 
 func (ft *featureTable) Close() error { return nil }
 
-// labelWord returns the label that a word such as "Non-seizure" stands for, or "".
-func labelWord(word string) string {
-	switch text.Key(word) {
-	case "ictal", "seizure", "seizures", "seiz", "sz":
-		return Ictal
-	case "interictal", "nonictal", "nonseizure", "nonseizures", "noseizure", "background", "bckg", "baseline", "normal":
-		return Interictal
-	case "preictal":
-		return Preictal
-	}
-	return ""
-}
-
-// labelOf reads a label from a table's current row. It is "" for an unlabelled row.
-func labelOf(t *text.Table, column int) (string, error) {
+// ReadLabel reads a label from a table's current row. It is "" for an unlabelled row.
+func ReadLabel(t *text.Table, column int) (string, error) {
 	cell := t.Cell(column)
-	if label := labelWord(cell); label != "" || text.Missing(cell) || slices.Contains([]string{"test", "unlabelled", "unlabeled", "unknown"}, text.Key(cell)) {
+	if label := recording.ParseLabel(cell); label != "" || text.Missing(cell) || slices.Contains([]string{"test", "unlabelled", "unlabeled", "unknown"}, text.Key(cell)) {
 		return label, nil
 	}
 	return "", t.Errorf("the label %.40q is not known; write ictal, interictal or preictal, or leave it blank", cell)

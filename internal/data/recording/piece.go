@@ -1,4 +1,4 @@
-package dataset
+package recording
 
 import (
 	"encoding/binary"
@@ -18,9 +18,10 @@ const (
 func (r *Recording) PieceSamples() int64 { return int64(max(1, pieceValues/max(1, len(r.Channels)))) }
 
 // EncodePiece returns the canonical form of equally long channels.
-func EncodePiece(x [][]float64) []byte { return appendPiece(nil, x) }
+func EncodePiece(x [][]float64) []byte { return AppendPiece(nil, x) }
 
-func appendPiece(out []byte, x [][]float64) []byte {
+// AppendPiece appends to out what EncodePiece returns.
+func AppendPiece(out []byte, x [][]float64) []byte {
 	n := 0
 	if len(x) > 0 {
 		n = len(x[0])
@@ -50,11 +51,11 @@ func DecodePiece(b []byte) ([][]float64, error) {
 	for i := range values {
 		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(b[8*i:]))
 	}
-	return cut(values, int(channels)), nil
+	return Split(values, int(channels)), nil
 }
 
-// cut divides values into equally long channels.
-func cut(values []float64, channels int) [][]float64 {
+// Split divides values into equally long channels, which share its memory.
+func Split(values []float64, channels int) [][]float64 {
 	x := make([][]float64, channels)
 	for i := range x {
 		n := len(values) / channels

@@ -1,4 +1,4 @@
-package dataset
+package format
 
 import (
 	"errors"
@@ -9,8 +9,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
+
+// MaxValues is the most values in a text file that is held whole: a feature table, or a signal with a channel a row.
+const MaxValues = 1 << 27
 
 // heldValues is how much of a text signal with a sample a row is kept in memory. A longer one is parsed again.
 const heldValues = 1 << 21
@@ -30,6 +35,8 @@ type textSource struct {
 	held   []float64 // the rows just before it, one after another
 }
 
+func openTextSignal(name string, _ Hints) (source, error) { return &textSource{name: name}, nil }
+
 func (s *textSource) Close() error {
 	if s.file == nil {
 		return nil
@@ -39,11 +46,11 @@ func (s *textSource) Close() error {
 	return f.Close()
 }
 
-// openTable opens a file as a table. The caller closes the file.
-func openTable(name string) (*os.File, *text.Table, error) {
+// OpenText opens a text file as rows of cells. The caller closes the file.
+func OpenText(name string) (*os.File, *text.Table, error) {
 	f, err := os.Open(name)
 	if err != nil {
-		return nil, nil, named(name, err)
+		return nil, nil, fault.InFile(name, err)
 	}
 	t, err := text.NewTable(name, f)
 	if err != nil {
@@ -56,7 +63,7 @@ func (s *textSource) rewind() (err error) {
 	if err = s.Close(); err != nil {
 		return err
 	}
-	if s.file, s.table, err = openTable(s.name); err != nil {
+	if s.file, s.table, err = OpenText(s.name); err != nil {
 		return err
 	}
 	t := s.table
@@ -101,16 +108,16 @@ func (s *textSource) advance() (bool, error) {
 }
 
 // byRow reports whether a table of this many rows has a channel a row.
-func (s *textSource) byRow(rows int64, h hints) (bool, error) {
+func (s *textSource) byRow(rows int64, h Hints) (bool, error) {
 	names := len(s.table.Header)
-	if names > MaxChannels || names > 1 && text.IsNumber(s.table.Header[names-1]) && !isTime(s.table.Header, 0) {
+	if names > recording.MaxChannels || names > 1 && text.IsNumber(s.table.Header[names-1]) && !isTime(s.table.Header, 0) {
 		names = 0
 	}
 	if names > 0 && h.Orientation == "" {
 		return false, nil
 	}
 	orientation, err := orient(rows, int64(s.width), 0, h)
-	return orientation == ChannelsBySamples, err
+	return orientation == recording.ChannelsBySamples, err
 }
 
 // doubtfulColumn starts with text. It is a column of notes, unless most of it turns out to be numbers.
@@ -130,7 +137,7 @@ func (s *textSource) doubtfulColumns() (columns []doubtfulColumn) {
 	return columns
 }
 
-func (s *textSource) describe(h hints) (f facts, err error) {
+func (s *textSource) describe(h Hints) (f Description, err error) {
 	if err := s.rewind(); err != nil {
 		return f, err
 	}
@@ -139,7 +146,7 @@ func (s *textSource) describe(h hints) (f facts, err error) {
 	var rowNames []string
 	commaDecimals := s.table.Header == nil && s.width == 2 && s.table.Separator() == ','
 	for {
-		if len(s.held) >= heldValues && s.row > MaxChannels {
+		if len(s.held) >= heldValues && s.row > recording.MaxChannels {
 			s.held = s.held[:0]
 		}
 		if ok, err := s.advance(); err != nil {
@@ -147,7 +154,7 @@ func (s *textSource) describe(h hints) (f facts, err error) {
 		} else if !ok {
 			break
 		}
-		if s.width > MaxChannels && s.row > MaxChannels {
+		if s.width > recording.MaxChannels && s.row > recording.MaxChannels {
 			return f, tooManyChannels(int64(s.width))
 		}
 		if len(s.held) > MaxValues {
@@ -160,7 +167,7 @@ func (s *textSource) describe(h hints) (f facts, err error) {
 				doubtful[i].numbers++
 			}
 		}
-		if s.words[0] && s.row <= MaxChannels {
+		if s.words[0] && s.row <= recording.MaxChannels {
 			rowNames = append(rowNames, strings.Clone(s.table.Row[0]))
 		}
 	}
@@ -180,11 +187,11 @@ func (s *textSource) describe(h hints) (f facts, err error) {
 	return s.describeColumns(clock, h)
 }
 
-func (s *textSource) describeRows(names []string, h hints) (f facts, err error) {
-	if s.row > MaxChannels {
+func (s *textSource) describeRows(names []string, h Hints) (f Description, err error) {
+	if s.row > recording.MaxChannels {
 		return f, tooManyChannels(s.row)
 	}
-	f.Source.Orientation, f.Samples = ChannelsBySamples, int64(s.width-s.nameColumns())
+	f.Source.Orientation, f.Samples = recording.ChannelsBySamples, int64(s.width-s.nameColumns())
 	if names == nil {
 		names = make([]string, s.row)
 	}
@@ -201,9 +208,9 @@ func (s *textSource) nameColumns() int {
 	return 0
 }
 
-func (s *textSource) describeColumns(clock *timeColumn, h hints) (f facts, err error) {
-	f.Source.Orientation, f.Samples = SamplesByChannels, s.row
-	if s.width > MaxChannels {
+func (s *textSource) describeColumns(clock *timeColumn, h Hints) (f Description, err error) {
+	f.Source.Orientation, f.Samples = recording.SamplesByChannels, s.row
+	if s.width > recording.MaxChannels {
 		return f, tooManyChannels(int64(s.width))
 	}
 	names, gains := make([]string, s.width), make([]float64, s.width)
@@ -233,12 +240,12 @@ func (s *textSource) describeColumns(clock *timeColumn, h hints) (f facts, err e
 	return f, err
 }
 
-func (s *textSource) fill(dst [][]float64, where *Source, first int64) error {
+func (s *textSource) fill(dst [][]float64, where *recording.Source, first int64) error {
 	from, to := first, first+int64(len(dst[0]))
-	if where.Orientation == ChannelsBySamples {
+	if where.Orientation == recording.ChannelsBySamples {
 		from, to = 0, 0
 		for i := range dst {
-			to = max(to, int64(where.pick(i))+1)
+			to = max(to, int64(where.Pick(i))+1)
 		}
 	}
 	if err := s.hold(from, to); err != nil {
@@ -246,17 +253,17 @@ func (s *textSource) fill(dst [][]float64, where *Source, first int64) error {
 	}
 	rows := s.held[len(s.held)-int(s.row-from)*s.width:]
 	for i, out := range dst {
-		if where.Orientation == ChannelsBySamples {
-			if row := rows[where.pick(i)*s.width:][s.nameColumns():s.width]; first > int64(len(row)) || copy(out, row[first:]) < len(out) {
+		if where.Orientation == recording.ChannelsBySamples {
+			if row := rows[where.Pick(i)*s.width:][s.nameColumns():s.width]; first > int64(len(row)) || copy(out, row[first:]) < len(out) {
 				return errChanged
 			}
 			continue
 		}
-		if where.pick(i) >= s.width {
+		if where.Pick(i) >= s.width {
 			return errChanged
 		}
 		for j := range out {
-			out[j] = rows[j*s.width+where.pick(i)]
+			out[j] = rows[j*s.width+where.Pick(i)]
 		}
 	}
 	return nil

@@ -1,4 +1,4 @@
-package dataset
+package format
 
 import (
 	"errors"
@@ -6,9 +6,10 @@ import (
 	"io"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/channel"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 type edfSource struct {
@@ -16,7 +17,7 @@ type edfSource struct {
 	io.Closer
 }
 
-func openEDF(name string) (*edfSource, error) {
+func openEDF(name string, _ Hints) (source, error) {
 	f, size, err := openSized(name)
 	if err != nil {
 		return nil, err
@@ -28,7 +29,7 @@ func openEDF(name string) (*edfSource, error) {
 	return &edfSource{file, f}, nil
 }
 
-func (s *edfSource) describe(h hints) (f facts, err error) {
+func (s *edfSource) describe(h Hints) (f Description, err error) {
 	signals := s.file.Signals
 	if f.OnlyAnnotations = s.onlyAnnotations(); f.OnlyAnnotations {
 		return f, nil
@@ -40,7 +41,7 @@ func (s *edfSource) describe(h hints) (f facts, err error) {
 		return f, errors.New("the file is cut short before the end of its first record; copy it again")
 	}
 	if s.file.Loss != "" {
-		f.doubt("%s", s.file.Loss)
+		f.Doubt("%s", s.file.Loss)
 	}
 	labels := make([]string, len(signals))
 	for i, signal := range signals {
@@ -53,15 +54,15 @@ func (s *edfSource) describe(h hints) (f facts, err error) {
 	f.scale(func(pick int) float64 { return gainOf(signals[pick].Unit) }, h)
 	var unknown []string
 	for i, name := range f.Channels {
-		if unit := signals[f.Source.pick(i)].Unit; gainOf(unit) == 0 && h.Unit == "" {
+		if unit := signals[f.Source.Pick(i)].Unit; gainOf(unit) == 0 && h.Unit == "" {
 			unknown = append(unknown, fmt.Sprintf("%s (%q)", name, unit))
 		}
 	}
 	if len(unknown) > 0 {
-		f.doubt("the unit of %s is no voltage, so the values are taken as µV; give the true unit (--unit)", some(unknown, 4))
+		f.Doubt("the unit of %s is no voltage, so the values are taken as µV; give the true unit (--unit)", text.List(unknown, 4))
 	}
-	if f.Clock = known(s.file.Clock); !s.file.Start.IsZero() {
-		f.Date = known(float64(s.file.Start.Unix()))
+	if f.Clock = Known(s.file.Clock); !s.file.Start.IsZero() {
+		f.Date = Known(float64(s.file.Start.Unix()))
 	}
 	return f, s.timeline(&f)
 }
@@ -77,10 +78,10 @@ func (s *edfSource) usable(i int) bool {
 
 // settleRate deals with channels of different rates. Those that the user named are brought to the fastest's.
 // Otherwise the rate is that of most channels, and the rest are left out.
-func (s *edfSource) settleRate(f *facts, labels []string, h hints) {
+func (s *edfSource) settleRate(f *Description, labels []string, h Hints) {
 	counts, per := map[int]int{}, 0
 	for i := range f.Channels {
-		n := s.file.Signals[f.Source.pick(i)].PerRecord
+		n := s.file.Signals[f.Source.Pick(i)].PerRecord
 		if counts[n]++; len(h.Channels) > 0 {
 			per = max(per, n)
 		} else if counts[n] > counts[per] || counts[n] == counts[per] && n > per {
@@ -91,8 +92,8 @@ func (s *edfSource) settleRate(f *facts, labels []string, h hints) {
 	var picks []int
 	var others []string
 	for i, name := range f.Channels {
-		if n := s.file.Signals[f.Source.pick(i)].PerRecord; n == per {
-			picks = append(picks, f.Source.pick(i))
+		if n := s.file.Signals[f.Source.Pick(i)].PerRecord; n == per {
+			picks = append(picks, f.Source.Pick(i))
 		} else {
 			others = append(others, fmt.Sprintf("%s (%.6g Hz)", name, float64(n)/s.file.Duration))
 		}
@@ -100,34 +101,32 @@ func (s *edfSource) settleRate(f *facts, labels []string, h hints) {
 	switch {
 	case len(others) == 0:
 	case len(h.Channels) > 0:
-		f.doubt("mixed rates: %s interpolated to %.6g Hz", some(others, 6), f.Rate)
+		f.Doubt("mixed rates: %s interpolated to %.6g Hz", text.List(others, 6), f.Rate)
 	default:
-		f.doubt("mixed rates: the channels at %.6g Hz are read, and %s left out; to read others, name them (--channels)", f.Rate, some(others, 6))
+		f.Doubt("mixed rates: the channels at %.6g Hz are read, and %s left out; to read others, name them (--channels)", f.Rate, text.List(others, 6))
 		f.keep(channel.Unique(labels), picks)
 	}
 }
 
-func (s *edfSource) timeline(f *facts) error {
+func (s *edfSource) timeline(f *Description) error {
 	runs, notes, err := s.file.Timeline()
 	if err != nil {
 		return err
 	}
 	if per := f.Samples / s.file.Records; len(runs) > 1 || runs[0].Start != 0 {
 		for _, run := range runs {
-			f.Segments = append(f.Segments, Segment{run.Start, run.First * per, run.Records * per})
+			f.Segments = append(f.Segments, recording.Segment{Start: run.Start, First: run.First * per, Samples: run.Records * per})
 		}
 	}
 	f.Annotated = slices.ContainsFunc(s.file.Signals, edf.Signal.Annotations)
-	if f.Events, _, err = events.FromAnnotations(notes); err != nil {
-		f.BadEvents = err.Error()
-	}
+	f.Annotations = notes
 	return nil
 }
 
-func (s *edfSource) fill(dst [][]float64, where *Source, first int64) error {
+func (s *edfSource) fill(dst [][]float64, where *recording.Source, first int64) error {
 	picks, per := make([]int, len(dst)), 0
 	for i := range picks {
-		if picks[i] = where.pick(i); !s.usable(picks[i]) {
+		if picks[i] = where.Pick(i); !s.usable(picks[i]) {
 			return errChanged
 		}
 		per = max(per, s.file.Signals[picks[i]].PerRecord)
