@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/szsweep/szsweep/internal/data/simulate"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
@@ -179,7 +180,7 @@ func (c *cluster) simulateWorkers(n, slots int, small string, work func(results 
 		if err := json.Unmarshal(body, &m); err != nil {
 			return nil, err
 		}
-		var keys []task.Key
+		var keys []keys.Key
 		switch {
 		case m.Fit != nil:
 			keys = m.Fit.Keys()
@@ -202,7 +203,7 @@ func (c *cluster) simulateWorkers(n, slots int, small string, work func(results 
 		}
 		c.running.Go(func() {
 			defer conn.Close()
-			c.stop(queue.Work(c.ctx, conn, queue.WorkConfig{Slots: slots, Version: task.Build()}, handle))
+			c.stop(queue.Work(c.ctx, conn, queue.WorkConfig{Slots: slots, Version: keys.Build()}, handle))
 		})
 	}
 	return c.awaitWorkers(n)
@@ -221,7 +222,7 @@ func (c *cluster) realResults(sweep string) (results [][]byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for info, err := range objects.List(c.ctx, string(task.Results)+"/") {
+	for info, err := range objects.List(c.ctx, string(keys.Results)+"/") {
 		var data []byte
 		if err == nil {
 			data, err = objects.Get(c.ctx, info.Key)

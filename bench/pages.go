@@ -19,7 +19,7 @@ import (
 	"github.com/szsweep/szsweep/coordinator/web"
 	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/internal/engine/archive"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -103,7 +103,7 @@ func inventTrials(b *bench, arch *archive.Archive) (archive.Head, api.Sweep, err
 		return head, sweep, err
 	}
 	var result struct{ Evidence score.Evidence }
-	data, err := arch.Store.Get(b.ctx, task.Key{Kind: task.Results, Sum: ran[0].Result}.String())
+	data, err := arch.Store.Get(b.ctx, keys.Key{Kind: keys.Results, Sum: ran[0].Result}.String())
 	if err := errors.Join(err, json.Unmarshal(data, &result)); err != nil {
 		return head, sweep, err
 	}

@@ -27,7 +27,7 @@ func (p pass) audit(ctx context.Context, best winners) error {
 
 // nest searches without each outer fold in turn, and scores that search's winner on the fold.
 func (p pass) nest(ctx context.Context) error {
-	outer := p.line.Cohort.Plan.Outer(-1)
+	outer := p.line.Timeline.Plan.Outer(-1)
 	values := make([]map[string]float64, len(outer)) // by scope
 	err := each(len(outer), func(i int) error {
 		inner := p

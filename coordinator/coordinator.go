@@ -16,8 +16,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -62,7 +62,7 @@ var (
 
 // New starts a coordinator. Close it when done.
 func New(ctx context.Context, cfg Config) (*Coordinator, error) {
-	dispatch := queue.DispatchConfig{Lease: cfg.Lease, Deadline: cfg.Deadline, Version: task.Build(), Log: cfg.Log, Metrics: cfg.Metrics}
+	dispatch := queue.DispatchConfig{Lease: cfg.Lease, Deadline: cfg.Deadline, Version: keys.Build(), Log: cfg.Log, Metrics: cfg.Metrics}
 	var err error
 	if cfg.Service {
 		if dispatch.StoreID, err = cfg.Archive.Store.Identify(ctx); err != nil {

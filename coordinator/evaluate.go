@@ -10,8 +10,11 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/search"
@@ -77,7 +80,7 @@ func (p pass) judge(ctx context.Context, d demand, proposal search.Proposal, tri
 	}
 	p.run.warn(plan.Warnings...)
 	plan.Validation.Hidden, d.memory = p.hidden, fitMemory(plan)
-	for _, outer := range p.line.Cohort.Plan.Outer(p.hidden) {
+	for _, outer := range p.line.Timeline.Plan.Outer(p.hidden) {
 		if len(plan.Validation.Folds) < proposal.Folds {
 			plan.Validation.Folds = append(plan.Validation.Folds, outer.Test...)
 		}
@@ -90,7 +93,7 @@ func (p pass) judge(ctx context.Context, d demand, proposal search.Proposal, tri
 		}
 	}
 	id := api.BoardID{Subject: p.line.Subject, Target: p.line.Target, Scope: trials[0].Scope}
-	var final []task.Validation
+	var final []validation.Validation
 	if p.public && !rung && withheld(p.line, &plan.Validation) {
 		final = append(final, plan.Validation)
 	}
@@ -108,7 +111,7 @@ func (p pass) judge(ctx context.Context, d demand, proposal search.Proposal, tri
 	return records, err
 }
 
-func rungNote(proposal search.Proposal, d task.Decision) string {
+func rungNote(proposal search.Proposal, d pipeline.Decision) string {
 	var parts []string
 	if proposal.Folds > 0 {
 		parts = append(parts, fmt.Sprintf("%d of the folds", proposal.Folds))
@@ -126,11 +129,11 @@ func (p pass) skip(cause string, trials int) {
 }
 
 // withheld turns v into the validation on a line's test data, and reports whether it has any.
-func withheld(l *study.Line, v *task.Validation) bool {
+func withheld(l *study.Line, v *validation.Validation) bool {
 	if l.Holdout != nil {
 		v.Final, v.Holdout = true, l.Holdout.Sum
 	} else {
-		_, v.Final = l.Cohort.Plan.Final()
+		_, v.Final = l.Timeline.Plan.Final()
 	}
 	return v.Final
 }
@@ -141,12 +144,12 @@ func fitMemory(p study.Plan) int64 { return 10 * p.Rows * int64(p.Columns) }
 // records runs a score task, and the same decisions under any final validations, and makes the trials' records.
 // It returns the causes of skipped trials apart. A task that fails makes failed records, not an error.
 func (r *run) records(ctx context.Context, d demand, id api.BoardID, plan study.Plan, t task.Score, trials []search.Trial,
-	final []task.Validation) (records []archive.Record, skipped []string, err error) {
+	final []validation.Validation) (records []archive.Record, skipped []string, err error) {
 	tasks, holdout := []task.Score{t}, len(final) > 0
 	if holdout {
 		tasks = append(tasks, task.Score{Validations: final, Decisions: t.Decisions, Metric: t.Metric})
 	}
-	results := make([][]task.Result, len(tasks))
+	results := make([][]codec.Result, len(tasks))
 	err = each(len(tasks), func(i int) (err error) {
 		results[i], err = d.results(ctx, tasks[i])
 		return err
@@ -206,7 +209,7 @@ func (r *run) newRecord(id api.BoardID, plan study.Plan, trial search.Trial) arc
 }
 
 // fill gives a record its metrics, and the keys that it is ranked by.
-func (r *run) fill(record *archive.Record, result task.Result) (err error) {
+func (r *run) fill(record *archive.Record, result codec.Result) (err error) {
 	sweep := r.study.Sweep
 	record.Metrics, record.Thresholds = api.Metrics(maps.Clone(result.Metrics)), result.Thresholds
 	record.Feasible = score.Meets(result.Metrics, sweep.Constraints)

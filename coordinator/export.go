@@ -9,10 +9,13 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
-	"github.com/szsweep/szsweep/internal/engine/pipeline"
-	"github.com/szsweep/szsweep/internal/engine/predict"
+	"github.com/szsweep/szsweep/internal/engine/detector"
+	"github.com/szsweep/szsweep/internal/engine/evaluate"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -26,7 +29,7 @@ const (
 )
 
 // Export refits a sweep's chosen trials on all labelled data, as tasks for the workers.
-func (c *Coordinator) Export(ctx context.Context, name string, req api.Export) (*predict.File, error) {
+func (c *Coordinator) Export(ctx context.Context, name string, req api.Export) (*detector.File, error) {
 	arch := c.config.Archive
 	sweep, err := arch.Sweep(ctx, name)
 	if err != nil {
@@ -59,7 +62,7 @@ func (c *Coordinator) Export(ctx context.Context, name string, req api.Export) (
 		return nil, err
 	}
 	e := exporter{demand{supply: c.newSupply(name), study: s}, arch, req}
-	file := &predict.File{Sweep: name, Leaky: sweep.Leaky, Detectors: make([]predict.Detector, len(ids))}
+	file := &detector.File{Sweep: name, Leaky: sweep.Leaky, Detectors: make([]detector.Detector, len(ids))}
 	return file, each(len(ids), func(i int) (err error) {
 		file.Detectors[i], err = e.detector(ctx, ids[i])
 		return err
@@ -76,7 +79,7 @@ func wanted(boards []api.Board, subjects []string) ([]api.BoardID, error) {
 		switch {
 		case b.Subject != api.AllSubjects && !slices.ContainsFunc(own, same):
 			own, known = append(own, b.BoardID), append(known, b.Subject)
-		case b.Subject == api.AllSubjects && b.Scope != task.Personalized:
+		case b.Subject == api.AllSubjects && b.Scope != validation.Personalized:
 			shared = append(slices.DeleteFunc(shared, same), b.BoardID)
 		}
 	}
@@ -94,7 +97,7 @@ func wanted(boards []api.Board, subjects []string) ([]api.BoardID, error) {
 	case len(known) == 1:
 		return own, nil
 	}
-	return nil, predict.Unknown(subjects[0], known)
+	return nil, detector.Unknown(subjects[0], known)
 }
 
 type exporter struct {
@@ -109,8 +112,8 @@ type candidate struct {
 	plan   study.Plan
 }
 
-func (e exporter) detector(ctx context.Context, id api.BoardID) (predict.Detector, error) {
-	d := predict.Detector{Target: id.Target}
+func (e exporter) detector(ctx context.Context, id api.BoardID) (detector.Detector, error) {
+	d := detector.Detector{Target: id.Target}
 	var lines []*study.Line
 	for _, l := range e.study.Lines {
 		if l.Target == id.Target && (id.Subject == api.AllSubjects || l.Subject == id.Subject) {
@@ -121,9 +124,9 @@ func (e exporter) detector(ctx context.Context, id api.BoardID) (predict.Detecto
 	if err != nil {
 		return d, err
 	}
-	chosen := predict.Choose(candidates, cmp.Or(e.request.Members, predict.DefaultMembers))
+	chosen := detector.Choose(candidates, cmp.Or(e.request.Members, detector.DefaultMembers))
 	trials, candidates = task.Pick(trials, chosen), task.Pick(candidates, chosen)
-	d.Members = make([]predict.Member, len(trials))
+	d.Members = make([]detector.Member, len(trials))
 	err = each(len(trials), func(i int) error {
 		d.Members[i] = candidates[i].Member
 		return e.refit(ctx, trials[i], &d.Members[i])
@@ -132,7 +135,7 @@ func (e exporter) detector(ctx context.Context, id api.BoardID) (predict.Detecto
 		return d, err
 	}
 	if id.Subject != api.AllSubjects {
-		d.Subject, d.Channels = id.Subject, lines[0].Cohort.Channels
+		d.Subject, d.Channels = id.Subject, lines[0].Timeline.Channels
 	}
 	best := trials[0].record.Spec
 	d.Alarm, d.Combine = best.Alarm, best.Combine
@@ -148,7 +151,7 @@ func (e exporter) detector(ctx context.Context, id api.BoardID) (predict.Detecto
 
 // candidates returns the winner, and the best trial of each other pairing of features and classifier that
 // cannot be told from it and has the same rows. Only cross-validation decides; test data is never read.
-func (e exporter) candidates(ctx context.Context, id api.BoardID, lines []*study.Line) ([]candidate, []predict.Candidate, error) {
+func (e exporter) candidates(ctx context.Context, id api.BoardID, lines []*study.Line) ([]candidate, []detector.Candidate, error) {
 	q := api.Query{BoardID: id, Trial: e.request.Trial}
 	if q.Trial == "" {
 		q.Distinct, q.Top = true, candidateRows
@@ -158,64 +161,64 @@ func (e exporter) candidates(ctx context.Context, id api.BoardID, lines []*study
 		return nil, nil, err
 	}
 	var trials []candidate
-	var candidates []predict.Candidate
+	var candidates []detector.Candidate
 	kinds := map[digest.Sum]bool{}
 	for i, r := range records {
 		kind := digest.Of(r.Spec.Features, r.Spec.Channels, r.Spec.Classifier.Name)
 		if i > 0 && (!r.Tied || kinds[kind] || len(trials) == mostCandidates || e.request.Members == 1) {
 			continue
 		}
-		next, held := candidate{record: r}, []task.Held(nil)
+		next, held := candidate{record: r}, []validation.Held(nil)
 		for _, l := range lines {
 			plan, err := e.study.Plan(l, r.Spec)
-			if err != nil || (held != nil && !slices.Contains(next.plan.Validation.Pool, l.Cohort.Sum)) {
+			if err != nil || (held != nil && !slices.Contains(next.plan.Validation.Pool, l.Timeline.Sum)) {
 				continue // a subject that could not be pooled
 			}
 			rounds, err := plan.Validation.Rounds(ctx, e.study, false)
 			if err != nil {
 				return nil, nil, err
 			}
-			next.plan, held = plan, append(held, task.Outer(rounds)...)
+			next.plan, held = plan, append(held, validation.Outer(rounds)...)
 		}
 		if held == nil {
 			return nil, nil, fault.Inputf("trial %s no longer applies to %s; run the sweep again", r.Trial, id.Subject)
 		}
 		p := next.plan.Validation.Pipeline
-		if i > 0 && (r.Spec.Combine != records[0].Spec.Combine || !predict.SameRows(p.View, trials[0].plan.Validation.Pipeline.View)) {
+		if i > 0 && (r.Spec.Combine != records[0].Spec.Combine || !detector.SameRows(p.View, trials[0].plan.Validation.Pipeline.View)) {
 			continue
 		}
 		if id.Subject == api.AllSubjects {
-			next.plan.Validation.Scope = task.Generalized
+			next.plan.Validation.Scope = validation.Generalized
 		}
 		stretches, err := e.heldOut(ctx, next, held)
 		if err != nil {
 			return nil, nil, err
 		}
-		member := predict.Member{Trial: r.Trial, Params: r.Params, Pipeline: p, Versions: p.Versions(), Rates: next.plan.Rates}
-		kinds[kind], trials, candidates = true, append(trials, next), append(candidates, predict.Candidate{Member: member, Stretches: stretches})
+		member := detector.Member{Trial: r.Trial, Params: r.Params, Pipeline: p, Versions: keys.Versions(p), Rates: next.plan.Rates}
+		kinds[kind], trials, candidates = true, append(trials, next), append(candidates, detector.Candidate{Member: member, Stretches: stretches})
 	}
 	return trials, candidates, nil
 }
 
-func (e exporter) heldOut(ctx context.Context, c candidate, held []task.Held) (stretches []score.Stretch, err error) {
+func (e exporter) heldOut(ctx context.Context, c candidate, held []validation.Held) (stretches []score.Stretch, err error) {
 	decision := e.study.Decision(c.record.Spec)
 	fits := make([]task.FitTask, len(held))
 	for i, h := range held {
-		fits[i] = task.FitTask{Fit: h.Fit, Trees: []int{decision.Trees}, Keep: task.Scores}
+		fits[i] = task.FitTask{Fit: h.Fit, Trees: []int{decision.Trees}, Keep: keys.Scores}
 	}
 	err = e.withFits(ctx, c, fits, func() (err error) {
-		stretches, err = e.archive.Engine.Stretches(ctx, held, c.record.Target, decision)
+		stretches, err = evaluate.Stretches(ctx, e.archive.Loader, held, c.record.Target, decision)
 		return err
 	})
 	return stretches, err
 }
 
-func (e exporter) refit(ctx context.Context, c candidate, m *predict.Member) error {
+func (e exporter) refit(ctx context.Context, c candidate, m *detector.Member) error {
 	fit, err := c.plan.Validation.Refit(ctx, e.study)
 	if err != nil {
 		return err
 	}
-	t := task.FitTask{Fit: fit, Trees: []int{e.study.Decision(c.record.Spec).Trees}, Keep: task.Models}
+	t := task.FitTask{Fit: fit, Trees: []int{e.study.Decision(c.record.Spec).Trees}, Keep: keys.Models}
 	return e.withFits(ctx, c, []task.FitTask{t}, func() error {
 		data, err := e.get(ctx, t.Keys()[0])
 		if err != nil {
@@ -233,12 +236,12 @@ func (e exporter) withFits(ctx context.Context, c candidate, fits []task.FitTask
 			if losses > 0 {
 				e.doubt(sums(fits[i].Keys()))
 			}
-			return cmp.Or(e.cohorts(ctx, fits[i].Parts, losses > 0), e.fit(ctx, fits[i]))
+			return cmp.Or(e.timelines(ctx, fits[i].Parts, losses > 0), e.fit(ctx, fits[i]))
 		})
 		if err != nil {
 			return fmt.Errorf("refitting trial %s: %w", c.record.Trial, err)
 		}
-		if err := read(); !errors.As(err, new(*pipeline.LostError)) {
+		if err := read(); !errors.As(err, new(*inputs.LostError)) {
 			return err
 		}
 	}

@@ -7,7 +7,11 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/szsweep/szsweep/internal/engine/chunk"
+	"github.com/szsweep/szsweep/internal/engine/codec"
 	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
@@ -17,7 +21,7 @@ import (
 	"github.com/szsweep/szsweep/step"
 )
 
-// demand walks the graph from a result down: results need fits, fits need blocks, and all need cohorts.
+// demand walks the graph from a result down: results need fits, fits need blocks, and all need timelines.
 // It stops wherever the store has what is asked for, so running, resuming and repairing are one thing.
 type demand struct {
 	*supply
@@ -31,9 +35,9 @@ type demand struct {
 }
 
 // results returns the result of each decision of a score task.
-func (d demand) results(ctx context.Context, t task.Score) ([]task.Result, error) {
-	keys := t.Keys()
-	fresh := d.need(keys...)
+func (d demand) results(ctx context.Context, t task.Score) ([]codec.Result, error) {
+	outputs := t.Keys()
+	fresh := d.need(outputs...)
 	fits, err := d.study.Fits(ctx, t)
 	if err != nil {
 		return nil, err
@@ -44,21 +48,21 @@ func (d demand) results(ctx context.Context, t task.Score) ([]task.Result, error
 	if err := d.announce(ctx, fits[0].Fit, false); err != nil {
 		return nil, err
 	}
-	results, missing := make([]task.Result, len(keys)), everyPlace(len(keys))
+	results, missing := make([]codec.Result, len(outputs)), everyPlace(len(outputs))
 	for attempt := range mostLosses {
-		if missing, err = d.read(ctx, keys, missing, results); err != nil || len(missing) == 0 {
+		if missing, err = d.read(ctx, outputs, missing, results); err != nil || len(missing) == 0 {
 			if attempt == 0 && fresh && err == nil {
 				d.count(scoreKind, api.Tasks{Reused: 1})
 			}
 			return results, err
 		}
 		rest := t
-		if rest.Decisions = task.Pick(t.Decisions, missing); len(missing) < len(keys) {
+		if rest.Decisions = task.Pick(t.Decisions, missing); len(missing) < len(outputs) {
 			if fits, err = d.study.Fits(ctx, rest); err != nil {
 				return nil, err
 			}
 		}
-		err = d.do(ctx, d.order, job{kind: scoreKind, message: task.Message{Score: &rest}, outputs: task.Pick(keys, missing),
+		err = d.do(ctx, d.order, job{kind: scoreKind, message: task.Message{Score: &rest}, outputs: task.Pick(outputs, missing),
 			inputs: func(again bool) error {
 				return each(len(fits), func(i int) error {
 					if again {
@@ -66,21 +70,21 @@ func (d demand) results(ctx context.Context, t task.Score) ([]task.Result, error
 					} else if d.advance != nil {
 						defer d.advance(1 / float64(len(fits)+1))
 					}
-					return errors.Join(d.cohorts(ctx, fits[i].Parts, again), d.fit(ctx, fits[i]))
+					return errors.Join(d.timelines(ctx, fits[i].Parts, again), d.fit(ctx, fits[i]))
 				})
 			}})
 		if err != nil {
 			return nil, err
 		}
 	}
-	return nil, fmt.Errorf("%s: %w", keys[missing[0]], errKeepsLosing)
+	return nil, fmt.Errorf("%s: %w", outputs[missing[0]], errKeepsLosing)
 }
 
 // read fills in the results at the given places that the store has whole, and returns the other places.
-func (d demand) read(ctx context.Context, keys []task.Key, places []int, results []task.Result) (missing []int, err error) {
+func (d demand) read(ctx context.Context, outputs []keys.Key, places []int, results []codec.Result) (missing []int, err error) {
 	for _, i := range places {
-		data, err := d.get(ctx, keys[i])
-		if errors.As(err, new(*pipeline.LostError)) {
+		data, err := d.get(ctx, outputs[i])
+		if errors.As(err, new(*inputs.LostError)) {
 			missing = append(missing, i)
 			continue
 		}
@@ -94,18 +98,18 @@ func (d demand) read(ctx context.Context, keys []task.Key, places []int, results
 	return missing, nil
 }
 
-func (d demand) get(ctx context.Context, key task.Key) (data []byte, err error) {
+func (d demand) get(ctx context.Context, key keys.Key) (data []byte, err error) {
 	err = d.call(ctx, func() (err error) {
-		data, err = pipeline.Stored{Store: d.store}.Get(ctx, key)
+		data, err = inputs.Stored{Store: d.store}.Get(ctx, key)
 		return err
 	})
 	return data, err
 }
 
 func (d demand) fit(ctx context.Context, f task.FitTask) error {
-	keys := f.Keys()
-	return d.ensure(ctx, sums(keys), func(places []int) error {
-		places, err := d.lacking(ctx, keys, places)
+	outputs := f.Keys()
+	return d.ensure(ctx, sums(outputs), func(places []int) error {
+		places, err := d.lacking(ctx, outputs, places)
 		if err != nil {
 			return err
 		}
@@ -116,30 +120,30 @@ func (d demand) fit(ctx context.Context, f task.FitTask) error {
 		f.Trees = task.Pick(f.Trees, places)
 		affinity := []any{f.View}
 		for _, part := range f.Parts {
-			affinity = append(affinity, part.Cohort)
+			affinity = append(affinity, part.Timeline)
 		}
-		return d.do(ctx, d.order, job{kind: fitKind, message: task.Message{Fit: &f}, outputs: task.Pick(keys, places),
+		return d.do(ctx, d.order, job{kind: fitKind, message: task.Message{Fit: &f}, outputs: task.Pick(outputs, places),
 			task:   queue.Task{Plugin: f.Plugin, Affinity: digest.Of(affinity...).String(), Memory: d.memory},
 			inputs: func(again bool) error { return d.blocks(ctx, f.Fit, again) }})
 	})
 }
 
-func (d demand) cohorts(ctx context.Context, parts []task.Part, again bool) error {
+func (d demand) timelines(ctx context.Context, parts []pipeline.Part, again bool) error {
 	for _, part := range parts {
-		own := []digest.Sum{part.Cohort}
+		own := []digest.Sum{part.Timeline}
 		if again {
 			d.doubt(own)
 		}
 		err := d.ensure(ctx, own, func([]int) error {
-			c, err := d.study.Cohort(ctx, part.Cohort)
+			c, err := d.study.Timeline(ctx, part.Timeline)
 			if err != nil {
 				return err
 			}
-			key, data, err := c.Encode()
+			sum, data, err := c.Encode()
 			if err != nil {
 				return err
 			}
-			return d.call(ctx, func() error { return d.store.Put(ctx, key.String(), data) })
+			return d.call(ctx, func() error { return d.store.Put(ctx, keys.Timeline(sum).String(), data) })
 		})
 		if err != nil {
 			return err
@@ -148,30 +152,30 @@ func (d demand) cohorts(ctx context.Context, parts []task.Part, again bool) erro
 	return nil
 }
 
-// panel is one family's blocks for all of a cohort's chunks under one spec.
+// panel is one family's blocks for all of a timeline's chunks under one spec.
 type panel struct {
 	family step.Step
 	sum    digest.Sum
 }
 
-// cut is one cohort under one spec, with the panels that a view takes from it.
+// cut is one timeline under one spec, with the panels that a view takes from it.
 type cut struct {
-	cohort digest.Sum
-	spec   extract.Spec
-	sum    digest.Sum
-	panels []panel
+	timeline digest.Sum
+	spec     extract.Spec
+	sum      digest.Sum
+	panels   []panel
 }
 
-func (d demand) cuts(ctx context.Context, f task.Fit) ([]cut, error) {
+func (d demand) cuts(ctx context.Context, f pipeline.Fit) ([]cut, error) {
 	var cuts []cut
 	for _, part := range f.Parts {
-		c, err := d.study.Cohort(ctx, part.Cohort)
+		c, err := d.study.Timeline(ctx, part.Timeline)
 		if err != nil {
 			return nil, err
 		}
 		for _, member := range f.View.Stack() {
-			next := cut{cohort: part.Cohort, spec: f.View.Spec(c.Channels, member.Grid)}
-			next.sum = digest.Of(next.cohort, next.spec)
+			next := cut{timeline: part.Timeline, spec: f.View.Spec(c.Channels, member.Grid)}
+			next.sum = digest.Of(next.timeline, next.spec)
 			for _, family := range f.View.Features {
 				next.panels = append(next.panels, panel{family, digest.Of(next.sum, family)})
 			}
@@ -183,18 +187,18 @@ func (d demand) cuts(ctx context.Context, f task.Fit) ([]cut, error) {
 
 // announce notes the blocks that a fit reads, for gc. With want set it also asks for them ahead of need:
 // whoever first extracts from those windows then makes them too, so the samples are read and filtered once.
-func (d demand) announce(ctx context.Context, f task.Fit, want bool) error {
+func (d demand) announce(ctx context.Context, f pipeline.Fit, want bool) error {
 	cuts, err := d.cuts(ctx, f)
 	for _, c := range cuts {
-		var chunks []task.Chunk
-		d.need(task.Key{Sum: c.cohort})
+		var chunks []chunk.Chunk
+		d.need(keys.Key{Sum: c.timeline})
 		for _, p := range c.panels {
 			if !d.needPanel(c.sum, p, want) {
 				continue
 			}
 			if chunks == nil {
-				cohort, _ := d.study.Cohort(ctx, c.cohort)
-				chunks = cohort.Chunks(c.spec)
+				timeline, _ := d.study.Timeline(ctx, c.timeline)
+				chunks = chunk.Cut(timeline, c.spec)
 			}
 			for _, chunk := range chunks {
 				d.need(chunk.Block(p.family))
@@ -204,9 +208,9 @@ func (d demand) announce(ctx context.Context, f task.Fit, want bool) error {
 	return err
 }
 
-func (d demand) blocks(ctx context.Context, f task.Fit, again bool) error {
+func (d demand) blocks(ctx context.Context, f pipeline.Fit, again bool) error {
 	cuts, err := d.cuts(ctx, f)
-	if err := errors.Join(err, d.cohorts(ctx, f.Parts, again)); err != nil {
+	if err := errors.Join(err, d.timelines(ctx, f.Parts, again)); err != nil {
 		return err
 	}
 	return each(len(cuts), func(i int) error {
@@ -248,17 +252,17 @@ func (d demand) extract(ctx context.Context, c cut, panels []panel) error {
 	asked := panelSums(panels)
 	return d.ensure(ctx, asked, func(places []int) error {
 		d.claimed(c.sum, asked)
-		cohort, err := d.study.Cohort(ctx, c.cohort)
+		timeline, err := d.study.Timeline(ctx, c.timeline)
 		if err != nil {
 			return err
 		}
-		chunks := cohort.Chunks(c.spec)
+		chunks := chunk.Cut(timeline, c.spec)
 		err = each(len(chunks), func(i int) error {
-			families, keys := make([]step.Step, len(panels)), make([]task.Key, len(panels))
+			families, outputs := make([]step.Step, len(panels)), make([]keys.Key, len(panels))
 			for _, j := range places {
-				families[j], keys[j] = panels[j].family, chunks[i].Block(panels[j].family)
+				families[j], outputs[j] = panels[j].family, chunks[i].Block(panels[j].family)
 			}
-			places, err := d.lacking(ctx, keys, places)
+			places, err := d.lacking(ctx, outputs, places)
 			if err != nil {
 				return err
 			}
@@ -267,10 +271,10 @@ func (d demand) extract(ctx context.Context, c cut, panels []panel) error {
 				return nil
 			}
 			defer d.extracting()()
-			t := task.Extract{Cohort: c.cohort, Spec: c.spec, Chunk: i, Families: task.Pick(families, places)}
-			return d.do(ctx, d.order, job{kind: extractKind, message: task.Message{Extract: &t}, outputs: task.Pick(keys, places),
+			t := task.Extract{Timeline: c.timeline, Spec: c.spec, Chunk: i, Families: task.Pick(families, places)}
+			return d.do(ctx, d.order, job{kind: extractKind, message: task.Message{Extract: &t}, outputs: task.Pick(outputs, places),
 				task:   queue.Task{Memory: extractMemory},
-				inputs: func(again bool) error { return d.cohorts(ctx, []task.Part{{Cohort: c.cohort}}, again) }})
+				inputs: func(again bool) error { return d.timelines(ctx, []pipeline.Part{{Timeline: c.timeline}}, again) }})
 		})
 		if err != nil && len(places) > 1 {
 			return batchError{err}

@@ -8,6 +8,7 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search"
 )
@@ -70,7 +71,7 @@ func (r *run) poolBoard(ctx context.Context, id api.BoardID, places []int, lines
 
 func (r *run) poolTrials(ctx context.Context, id api.BoardID, lines []*study.Line, trials []search.Trial, order int) error {
 	var t task.Score
-	var final []task.Validation
+	var final []validation.Validation
 	var costliest study.Plan
 	for i, l := range lines {
 		plan, err := r.study.Plan(l, trials[0])

@@ -25,7 +25,7 @@ func newProgress(s *study.Study) (p progress) {
 	for _, l := range s.Lines {
 		searches := 1 + s.Sweep.Validation.Permutations
 		if s.Sweep.Validation.Nested {
-			searches += len(l.Cohort.Plan.Outer(-1))
+			searches += len(l.Timeline.Plan.Outer(-1))
 		}
 		p.total += pipelines * float64(searches)
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/search/split"
@@ -39,7 +39,7 @@ type run struct {
 }
 
 // scopes are in the order of their leaderboards.
-var scopes = []string{task.Personalized, task.Generalized, task.LeaveSubjectOut}
+var scopes = []string{validation.Personalized, validation.Generalized, validation.LeaveSubjectOut}
 
 func (c *Coordinator) newRun(h archive.Head, s *study.Study) *run {
 	r := &run{coordinator: c, head: h, study: s, supply: c.newSupply(h.Name), done: make(chan struct{}), started: time.Now()}
@@ -55,7 +55,7 @@ func (c *Coordinator) newRun(h archive.Head, s *study.Study) *run {
 		}
 	}
 	for _, l := range s.Lines {
-		add(api.Board{BoardID: api.BoardID{Subject: l.Subject, Target: l.Target}, Seizures: l.Cohort.Plan.Seizures, Folds: len(l.Cohort.Plan.Outer(-1))})
+		add(api.Board{BoardID: api.BoardID{Subject: l.Subject, Target: l.Target}, Seizures: l.Timeline.Plan.Seizures, Folds: len(l.Timeline.Plan.Outer(-1))})
 	}
 	if s.Lines[0].Subject != s.Lines[len(s.Lines)-1].Subject {
 		for _, target := range s.Targets {

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
@@ -102,7 +103,7 @@ func (s *supply) ensure(ctx context.Context, sums []digest.Sum, provide func(pla
 }
 
 // need notes objects for gc. It reports whether any was new.
-func (s *supply) need(keys ...task.Key) (fresh bool) {
+func (s *supply) need(keys ...keys.Key) (fresh bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, key := range keys {
@@ -222,7 +223,7 @@ func patiently(ctx context.Context, away *atomic.Pointer[error], call func() err
 }
 
 // lacking returns those of the places whose keys the store does not have.
-func (s *supply) lacking(ctx context.Context, keys []task.Key, places []int) ([]int, error) {
+func (s *supply) lacking(ctx context.Context, keys []keys.Key, places []int) ([]int, error) {
 	var lacking []int
 	for _, i := range places {
 		var has bool
@@ -249,7 +250,7 @@ const mostLosses = 8
 type job struct {
 	kind    string
 	message task.Message
-	outputs []task.Key
+	outputs []keys.Key
 	task    queue.Task
 	// inputs makes what the task reads. With again set, it first forgets having seen any of it.
 	inputs func(again bool) error
@@ -314,7 +315,7 @@ func each(n int, do func(i int) error) error {
 	return nil
 }
 
-func sums(keys []task.Key) []digest.Sum {
+func sums(keys []keys.Key) []digest.Sum {
 	out := make([]digest.Sum, len(keys))
 	for i, key := range keys {
 		out[i] = key.Sum

@@ -12,16 +12,16 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/extract"
-	"github.com/szsweep/szsweep/internal/engine/predict"
 )
 
 // Model is the detectors of one sweep. It is safe for concurrent use.
-type Model struct{ file *predict.File }
+type Model struct{ file *detector.File }
 
 // Read reads a model file.
 func Read(r io.Reader) (*Model, error) {
-	file, err := predict.Read(r)
+	file, err := detector.Read(r)
 	if err != nil {
 		return nil, err
 	}
@@ -56,8 +56,8 @@ type Window struct {
 
 // Detector scores one kind of signal. It is for one goroutine.
 type Detector struct {
-	scorer *predict.Scorer
-	stream *predict.Stream
+	scorer *detector.Scorer
+	stream *detector.Stream
 	signal dataset.Recording
 }
 
@@ -70,12 +70,12 @@ func (m *Model) Detector(ctx context.Context, s Signal) (*Detector, error) {
 	if err != nil {
 		return nil, err
 	}
-	at := slices.IndexFunc(detectors, func(d *predict.Detector) bool { return s.Target == "" || d.Target == s.Target })
+	at := slices.IndexFunc(detectors, func(d *detector.Detector) bool { return s.Target == "" || d.Target == s.Target })
 	if at < 0 {
 		return nil, fmt.Errorf("the model has no target %q for %s", s.Target, s.Subject)
 	}
 	d := &Detector{signal: dataset.Recording{Path: "the clip", Channels: slices.Clone(s.Channels), Rate: s.Rate}}
-	if d.scorer, err = predict.NewScorer(ctx, detectors[at], &d.signal, s.Classifiers); err != nil {
+	if d.scorer, err = detector.NewScorer(ctx, detectors[at], &d.signal, s.Classifiers); err != nil {
 		return nil, fmt.Errorf("the signal: %w", err)
 	}
 	d.stream = d.scorer.NewStream(d.signal.Channels, 0)
@@ -101,7 +101,7 @@ func (d *Detector) Clip(ctx context.Context, samples [][]float64) (float64, erro
 	}
 	clip.Samples = int64(len(samples[0]))
 	scored, err := d.scorer.Clips(ctx, []*dataset.Recording{&clip}, func(int) (extract.Source, func(), error) {
-		return predict.Memory(samples), func() {}, nil
+		return detector.Memory(samples), func() {}, nil
 	})
 	if err != nil {
 		return 0, err

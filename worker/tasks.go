@@ -8,23 +8,27 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/builtin"
+	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/evaluate"
 	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/keys"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/step"
 )
 
 func (w *worker) extract(ctx context.Context, t *task.Extract) (int, error) {
-	c, err := w.engine.Cohort(ctx, t.Cohort)
+	c, err := w.fitter.Timeline(ctx, t.Timeline)
 	if err != nil {
 		return 0, err
 	}
-	chunk := w.engine.Chunks(t.Cohort, c, t.Spec)[t.Chunk]
-	keys := make([]task.Key, len(t.Families))
+	chunk := w.fitter.Chunks(t.Timeline, c, t.Spec)[t.Chunk]
+	outputs := make([]keys.Key, len(t.Families))
 	for i, family := range t.Families {
-		keys[i] = chunk.Block(family)
+		outputs[i] = chunk.Block(family)
 	}
-	lacking, err := w.lacking(ctx, keys)
+	lacking, err := w.lacking(ctx, outputs)
 	if err != nil || len(lacking) == 0 {
 		return 0, err
 	}
@@ -34,11 +38,11 @@ func (w *worker) extract(ctx context.Context, t *task.Extract) (int, error) {
 	}
 	stored, blocks := make([][]byte, len(lacking)), make([][][]float32, len(lacking))
 	for i := range lacking {
-		stored[i], blocks[i] = task.NewBlock(chunk.Rows, extractor.Width(i))
+		stored[i], blocks[i] = codec.NewBlock(chunk.Rows, extractor.Width(i))
 	}
 	next := 0
 	keep := func(row [][]float32) {
-		task.SetRow(blocks, next, row)
+		codec.SetRow(blocks, next, row)
 		next++
 	}
 	for _, run := range chunk.Runs {
@@ -47,42 +51,42 @@ func (w *worker) extract(ctx context.Context, t *task.Extract) (int, error) {
 			return 0, err
 		}
 	}
-	return w.putAll(ctx, task.Pick(keys, lacking), func(i int) ([]byte, error) { return stored[i], nil })
+	return w.putAll(ctx, task.Pick(outputs, lacking), func(i int) ([]byte, error) { return stored[i], nil })
 }
 
 func (w *worker) fit(ctx context.Context, t *task.FitTask) (int, error) {
-	keys := t.Keys()
-	lacking, err := w.lacking(ctx, keys)
+	outputs := t.Keys()
+	lacking, err := w.lacking(ctx, outputs)
 	if err != nil || len(lacking) == 0 {
 		return 0, err
 	}
-	keys = task.Pick(keys, lacking)
+	outputs = task.Pick(outputs, lacking)
 	trees := task.Pick(t.Trees, lacking)
 	method, err := w.method(t.Pipeline)
 	if err != nil {
 		return 0, err
 	}
-	outcome, err := w.engine.Fit(ctx, t.Fit, trees[len(trees)-1], method)
-	if errors.Is(err, step.ErrInapplicable) && t.Keep == task.Scores {
-		return w.putAll(ctx, keys, func(int) ([]byte, error) { return task.Scored{Skipped: err.Error()}.Encode() })
+	outcome, err := w.fitter.Fit(ctx, t.Fit, trees[len(trees)-1], method)
+	if errors.Is(err, step.ErrInapplicable) && t.Keep == keys.Scores {
+		return w.putAll(ctx, outputs, func(int) ([]byte, error) { return codec.Scored{Skipped: err.Error()}.Encode() })
 	} else if err != nil {
 		return 0, err
 	}
-	if t.Keep == task.Models {
+	if t.Keep == keys.Models {
 		fitted, err := outcome.Fitted()
 		if err != nil {
 			return 0, err
 		}
-		return w.putAll(ctx, keys, func(int) ([]byte, error) { return json.Marshal(fitted) })
+		return w.putAll(ctx, outputs, func(int) ([]byte, error) { return json.Marshal(fitted) })
 	}
 	stages, err := outcome.Scored(ctx, trees)
 	if err != nil {
 		return 0, err
 	}
-	return w.putAll(ctx, keys, func(i int) ([]byte, error) { return stages[i].Encode() })
+	return w.putAll(ctx, outputs, func(i int) ([]byte, error) { return stages[i].Encode() })
 }
 
-func (w *worker) method(p task.Pipeline) (classifiers.Method, error) {
+func (w *worker) method(p pipeline.Pipeline) (classifiers.Method, error) {
 	for _, m := range w.Plugins {
 		if m.Name+"@"+m.Version == p.Plugin {
 			return m, nil
@@ -95,16 +99,16 @@ func (w *worker) method(p task.Pipeline) (classifiers.Method, error) {
 }
 
 func (w *worker) score(ctx context.Context, t *task.Score) (int, error) {
-	keys := t.Keys()
-	lacking, err := w.lacking(ctx, keys)
+	outputs := t.Keys()
+	lacking, err := w.lacking(ctx, outputs)
 	if err != nil || len(lacking) == 0 {
 		return 0, err
 	}
-	judge, err := w.engine.NewJudge(ctx, *t)
+	judge, err := evaluate.NewJudge(ctx, w.fitter.Loader, *t)
 	if err != nil {
 		return 0, err
 	}
-	return w.putAll(ctx, task.Pick(keys, lacking), func(i int) ([]byte, error) {
+	return w.putAll(ctx, task.Pick(outputs, lacking), func(i int) ([]byte, error) {
 		result, err := judge.Result(ctx, t.Decisions[lacking[i]])
 		if err != nil {
 			return nil, err
@@ -114,8 +118,8 @@ func (w *worker) score(ctx context.Context, t *task.Score) (int, error) {
 }
 
 // putAll stores the i-th output under the i-th key, and returns how many it stored.
-func (w *worker) putAll(ctx context.Context, keys []task.Key, output func(i int) ([]byte, error)) (int, error) {
-	for i, key := range keys {
+func (w *worker) putAll(ctx context.Context, outputs []keys.Key, output func(i int) ([]byte, error)) (int, error) {
+	for i, key := range outputs {
 		data, err := output(i)
 		if err == nil {
 			err = w.put(ctx, key, data)
@@ -124,5 +128,5 @@ func (w *worker) putAll(ctx context.Context, keys []task.Key, output func(i int)
 			return i, err
 		}
 	}
-	return len(keys), nil
+	return len(outputs), nil
 }

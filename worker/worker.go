@@ -13,7 +13,9 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/fit"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/queue"
@@ -43,7 +45,7 @@ type Config struct {
 
 type worker struct {
 	Config
-	engine *pipeline.Engine
+	fitter *fit.Fitter
 }
 
 // Run works until ctx ends, and then hands its tasks back at once.
@@ -51,9 +53,9 @@ func Run(ctx context.Context, cfg Config) error {
 	if cfg.Signals == nil {
 		cfg.Signals = signals.Stored{Store: cfg.Store}
 	}
-	w := &worker{cfg, pipeline.NewEngine(pipeline.Stored{Store: cfg.Store, Cache: cfg.Cache}, cfg.Memory, cfg.Scratch)}
+	w := &worker{cfg, fit.New(inputs.Stored{Store: cfg.Store, Cache: cfg.Cache}, cfg.Memory, cfg.Scratch)}
 	work := queue.WorkConfig{Slots: cfg.Slots, Memory: cfg.Memory, Log: cfg.Log, Metrics: cfg.Metrics,
-		Version: task.Build(), ConfirmStore: cfg.Store.Confirm}
+		Version: keys.Build(), ConfirmStore: cfg.Store.Confirm}
 	if cfg.Metrics != nil {
 		watchCache(cfg.Metrics, cfg.Cache)
 	}
@@ -78,7 +80,7 @@ func (w *worker) handle(ctx context.Context, body []byte) ([]byte, error) {
 	case m.Score != nil:
 		reply.Made, err = w.score(ctx, m.Score)
 	}
-	lost, isLost := errors.AsType[*pipeline.LostError](err)
+	lost, isLost := errors.AsType[*inputs.LostError](err)
 	switch {
 	case isLost:
 		reply.Lost = lost.Key.String()
@@ -93,7 +95,7 @@ func (w *worker) handle(ctx context.Context, body []byte) ([]byte, error) {
 }
 
 // lacking returns the places of the keys that the store does not have.
-func (w *worker) lacking(ctx context.Context, keys []task.Key) ([]int, error) {
+func (w *worker) lacking(ctx context.Context, keys []keys.Key) ([]int, error) {
 	var places []int
 	for i, key := range keys {
 		has, err := w.Store.Has(ctx, key.String())
@@ -107,9 +109,9 @@ func (w *worker) lacking(ctx context.Context, keys []task.Key) ([]int, error) {
 	return places, nil
 }
 
-func (w *worker) put(ctx context.Context, key task.Key, data []byte) error {
+func (w *worker) put(ctx context.Context, key keys.Key, data []byte) error {
 	put := w.Store.Put
-	if key.Kind == task.Blocks {
+	if key.Kind == keys.Blocks {
 		put = w.Cache.Put
 	}
 	err := put(ctx, key.String(), data)

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/predict"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -38,7 +39,7 @@ func (a *app) detect() *cobra.Command {
 			if d.model == "" || len(args) > 1 {
 				return fault.Inputf("the call is: szsweep %s; szsweep export writes the model", cmd.Use)
 			}
-			file, err := predict.Load(d.model)
+			file, err := detector.Load(d.model)
 			if err != nil {
 				return err
 			}
@@ -59,8 +60,8 @@ func (a *app) detect() *cobra.Command {
 	return cmd
 }
 
-func (a *app) pickDetector(d detection, file *predict.File, r *dataset.Recording) (*predict.Detector, error) {
-	scored, warnings, err := file.Assign([]dataset.Recording{*r}, d.subject)
+func (a *app) pickDetector(d detection, file *detector.File, r *dataset.Recording) (*detector.Detector, error) {
+	scored, warnings, err := predict.Assign(file, []dataset.Recording{*r}, d.subject)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +69,7 @@ func (a *app) pickDetector(d detection, file *predict.File, r *dataset.Recording
 		a.warn(warnings...)
 	}
 	all := scored[0].Detectors
-	at := slices.IndexFunc(all, func(one *predict.Detector) bool { return cmp.Or(d.target, one.Target) == one.Target })
+	at := slices.IndexFunc(all, func(one *detector.Detector) bool { return cmp.Or(d.target, one.Target) == one.Target })
 	if at < 0 {
 		return nil, fault.Inputf("%s has no target %q; it has %s", d.model, d.target, all[0].Target)
 	}
@@ -77,16 +78,16 @@ func (a *app) pickDetector(d detection, file *predict.File, r *dataset.Recording
 
 // alarms prints the header, and returns a printer of windows, and one for the signal's end. An alarm is
 // "on" at the end of its first window, and "off" at the end of its last.
-func (a *app) alarms(d detection, detector *predict.Detector) (emit func(predict.Window) error, end func() error) {
+func (a *app) alarms(d detection, chosen *detector.Detector) (emit func(detector.Window) error, end func() error) {
 	fmt.Fprintln(a.out, "time,alarm,score")
-	events := detector.NewEvents()
+	events := chosen.NewEvents()
 	off := func(e *dataset.Event) (err error) {
 		if e != nil && !d.scores {
 			_, err = fmt.Fprintf(a.out, "%.9g,off,\n", e.Onset+e.Duration)
 		}
 		return err
 	}
-	return func(w predict.Window) error {
+	return func(w detector.Window) error {
 		begins, ended := events.Push(w)
 		err := off(ended)
 		if err == nil && (begins || d.scores) {
@@ -96,19 +97,19 @@ func (a *app) alarms(d detection, detector *predict.Detector) (emit func(predict
 	}, func() error { return off(events.Close()) }
 }
 
-func (a *app) newScorer(ctx context.Context, detector *predict.Detector, r *dataset.Recording) (*predict.Scorer, error) {
+func (a *app) newScorer(ctx context.Context, chosen *detector.Detector, r *dataset.Recording) (*detector.Scorer, error) {
 	plugins, err := a.findPlugins(ctx)
 	if err != nil {
 		return nil, err
 	}
-	scorer, err := predict.NewScorer(ctx, detector, r, plugins)
+	scorer, err := detector.NewScorer(ctx, chosen, r, plugins)
 	if err != nil {
 		return nil, fault.Inputf("%s: %w", r.Path, err)
 	}
 	return scorer, nil
 }
 
-func (a *app) detectFile(cmd *cobra.Command, d detection, file *predict.File, path string) error {
+func (a *app) detectFile(cmd *cobra.Command, d detection, file *detector.File, path string) error {
 	set, err := a.scan(cmd, path, d.scan)
 	if err != nil {
 		return err
@@ -118,11 +119,11 @@ func (a *app) detectFile(cmd *cobra.Command, d detection, file *predict.File, pa
 	}
 	a.warn(set.Warnings...)
 	r := &set.Recordings[0]
-	detector, err := a.pickDetector(d, file, r)
+	chosen, err := a.pickDetector(d, file, r)
 	if err != nil {
 		return err
 	}
-	scorer, err := a.newScorer(cmd.Context(), detector, r)
+	scorer, err := a.newScorer(cmd.Context(), chosen, r)
 	if err != nil {
 		return err
 	}
@@ -131,16 +132,16 @@ func (a *app) detectFile(cmd *cobra.Command, d detection, file *predict.File, pa
 		return err
 	}
 	defer reader.Close()
-	emit, end := a.alarms(d, detector)
+	emit, end := a.alarms(d, chosen)
 	return cmp.Or(scorer.Causally(cmd.Context(), reader, r, emit), end())
 }
 
-func (a *app) detectLive(ctx context.Context, d detection, file *predict.File) error {
+func (a *app) detectLive(ctx context.Context, d detection, file *detector.File) error {
 	r := &dataset.Recording{Path: "standard input", Rate: d.scan.Rate}
 	if valid := r.Rate > 0 && r.Rate <= dataset.MaxRate; !valid {
 		return fault.Inputf("standard input states no sampling rate; give it with --rate HZ")
 	}
-	detector, err := a.pickDetector(d, file, r)
+	chosen, err := a.pickDetector(d, file, r)
 	if err != nil {
 		return err
 	}
@@ -158,20 +159,20 @@ func (a *app) detectLive(ctx context.Context, d detection, file *predict.File) e
 	}
 	if r.Channels = lines.Channels; r.Channels == nil {
 		if r.Channels = d.scan.Channels; r.Channels == nil {
-			r.Channels = detector.Members[0].Pipeline.View.Spec(detector.Channels, detector.Members[0].Pipeline.View.Stack()[0].Grid).Channels
+			r.Channels = chosen.Members[0].Pipeline.View.Spec(chosen.Channels, chosen.Members[0].Pipeline.View.Stack()[0].Grid).Channels
 		}
 		if len(r.Channels) != lines.Width() {
 			return fault.Inputf("standard input has %d values a line, for the channels %q; begin it with a line of channel names", lines.Width(), r.Channels)
 		}
 	}
-	scorer, err := a.newScorer(ctx, detector, r)
+	scorer, err := a.newScorer(ctx, chosen, r)
 	if err != nil {
 		return err
 	}
 	stream := scorer.NewStream(r.Channels, 0)
-	emit, end := a.alarms(d, detector)
+	emit, end := a.alarms(d, chosen)
 	for more := true; more; {
-		var windows []predict.Window
+		var windows []detector.Window
 		switch samples, cause := lines.Next(); {
 		case errors.Is(cause, io.EOF):
 			more = false

@@ -18,6 +18,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/predict"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/infra/api"
@@ -34,14 +35,14 @@ type refitting struct {
 
 func (a *app) refitFlags(f *pflag.FlagSet, r *refitting) {
 	f.StringVar(&r.Trial, "trial", "", "this trial alone (default: an ensemble of good and different trials)")
-	f.IntVar(&r.Members, "members", predict.DefaultMembers, "the most trials in the ensemble; 1 is each subject's winner")
+	f.IntVar(&r.Members, "members", detector.DefaultMembers, "the most trials in the ensemble; 1 is each subject's winner")
 	r.declare(f)
 	a.readFlags(f)
 	a.pluginFlag(f)
 }
 
 // refit has the coordinator, or else a cluster of this process, make the model.
-func (a *app) refit(ctx context.Context, name string, r refitting, plugins []classifiers.Method) (file *predict.File, err error) {
+func (a *app) refit(ctx context.Context, name string, r refitting, plugins []classifiers.Method) (file *detector.File, err error) {
 	if r.Members < 1 {
 		return nil, fault.Inputf("--members must be 1 or more")
 	}
@@ -55,7 +56,7 @@ func (a *app) refit(ctx context.Context, name string, r refitting, plugins []cla
 			return err
 		}
 		defer body.Close()
-		file, err = predict.Read(body)
+		file, err = detector.Read(body)
 		return err
 	}
 	if a.remote != "" {
@@ -207,9 +208,9 @@ func (a *app) runPrediction(cmd *cobra.Command, p prediction, name, path string)
 	if err != nil {
 		return err
 	}
-	var file *predict.File
+	var file *detector.File
 	if p.model != "" {
-		file, err = predict.Load(p.model)
+		file, err = detector.Load(p.model)
 	} else {
 		for i := range set.Recordings {
 			p.Subjects = append(p.Subjects, cmp.Or(p.subject, set.Recordings[i].Subject))
@@ -220,7 +221,7 @@ func (a *app) runPrediction(cmd *cobra.Command, p prediction, name, path string)
 	if err != nil {
 		return err
 	}
-	scored, warnings, err := file.Assign(set.Recordings, p.subject)
+	scored, warnings, err := predict.Assign(file, set.Recordings, p.subject)
 	if err != nil {
 		return err
 	}

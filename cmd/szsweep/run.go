@@ -14,9 +14,9 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -149,10 +149,10 @@ func (a *app) lock(name string) (unlock func(), err error) {
 }
 
 func (a *app) preview(ctx context.Context, s *study.Study, format string) error {
-	has := func(task.Key) (bool, error) { return false, nil }
+	has := func(keys.Key) (bool, error) { return false, nil }
 	if stored, err := a.openStore(ctx, false); err == nil {
 		defer stored.Close()
-		has = func(key task.Key) (bool, error) { return stored.Has(ctx, key.String()) }
+		has = func(key keys.Key) (bool, error) { return stored.Has(ctx, key.String()) }
 	}
 	p, err := s.Preview(ctx, has)
 	if err != nil {

@@ -17,9 +17,9 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -30,10 +30,10 @@ import (
 
 // The kinds of object that describe sweeps.
 const (
-	heads     task.Kind = "sweeps"
-	revisions task.Kind = "revisions"
-	outcomes  task.Kind = "outcomes"
-	needs     task.Kind = "needs"
+	heads     keys.Kind = "sweeps"
+	revisions keys.Kind = "revisions"
+	outcomes  keys.Kind = "outcomes"
+	needs     keys.Kind = "needs"
 )
 
 // Deleted is the state of a head whose sweep was deleted.
@@ -61,8 +61,8 @@ type Head struct {
 // Archive is a store with its index. It is safe for concurrent use.
 type Archive struct {
 	Store *store.Store
-	// Engine reads stored held-out scores, for showing them.
-	Engine *pipeline.Engine
+	// Loader reads stored held-out scores, for showing them.
+	Loader *inputs.Loader
 
 	db      *sql.DB
 	writing sync.Mutex
@@ -76,13 +76,13 @@ func Open(ctx context.Context, s *store.Store, home string) (*Archive, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Archive{Store: s, db: db, studies: memo.New(32 << 20), Engine: pipeline.NewEngine(pipeline.Stored{Store: s}, 64<<20, "")}, nil
+	return &Archive{Store: s, db: db, studies: memo.New(32 << 20), Loader: inputs.NewLoader(inputs.Stored{Store: s}, 32<<20)}, nil
 }
 
 // Close closes the index.
 func (a *Archive) Close() error { return a.db.Close() }
 
-func key(kind task.Kind, sum digest.Sum) string { return task.Key{Kind: kind, Sum: sum}.String() }
+func key(kind keys.Kind, sum digest.Sum) string { return keys.Key{Kind: kind, Sum: sum}.String() }
 
 // put makes an object durable unless it belongs to a run on one machine, where running again mends a loss.
 func (a *Archive) put(ctx context.Context, h Head, key string, data []byte) error {

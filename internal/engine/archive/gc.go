@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
@@ -30,7 +30,7 @@ func (a *Archive) Collect(ctx context.Context, keep time.Duration, dryRun bool) 
 	if err != nil {
 		return c, fmt.Errorf("nothing was removed: %w", err)
 	}
-	for _, kind := range []task.Kind{task.Results, task.Scores, task.Models, task.Blocks, task.Cohorts, task.Signals, outcomes, needs, revisions} {
+	for _, kind := range []keys.Kind{keys.Results, keys.Scores, keys.Models, keys.Blocks, keys.Timelines, keys.Signals, outcomes, needs, revisions} {
 		for info, err := range a.Store.List(ctx, string(kind)+"/") {
 			if err != nil {
 				return c, err

@@ -8,9 +8,12 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/search/score"
@@ -45,10 +48,10 @@ func (a *Archive) Find(ctx context.Context, name, id string) ([]*Record, error) 
 }
 
 // Rounds returns the fits behind one subject's record, and the decision that was applied to their scores.
-func Rounds(ctx context.Context, s *study.Study, r *Record) ([]task.Round, task.Decision, error) {
+func Rounds(ctx context.Context, s *study.Study, r *Record) ([]validation.Round, pipeline.Decision, error) {
 	plan, err := s.Plan(s.Line(r.Subject, r.Target), r.Spec)
 	if err != nil {
-		return nil, task.Decision{}, err
+		return nil, pipeline.Decision{}, err
 	}
 	rounds, err := plan.Validation.Rounds(ctx, s, false)
 	return rounds, s.Decision(r.Spec), err
@@ -69,7 +72,7 @@ func (a *Archive) Trial(ctx context.Context, name, id string) (api.Trial, error)
 		row := api.TrialRow{Row: r.Row}
 		if r.Status == api.Complete && r.Subject != api.AllSubjects && len(r.Spec.Select) > 0 {
 			// The row stands even when its scores are gone, as after a change in a step's version.
-			if row.Chosen, row.Fits, err = a.chosen(ctx, s, r); err != nil && !errors.As(err, new(*pipeline.LostError)) {
+			if row.Chosen, row.Fits, err = a.chosen(ctx, s, r); err != nil && !errors.As(err, new(*inputs.LostError)) {
 				return trial, err
 			}
 		}
@@ -85,7 +88,7 @@ func (a *Archive) chosen(ctx context.Context, s *study.Study, r *Record) ([]api.
 	}
 	folds := map[string]int{}
 	for _, round := range rounds {
-		scored, err := a.Engine.Scored(ctx, round.Fit, decision.Trees)
+		scored, err := a.Loader.Scored(ctx, round.Fit, decision.Trees)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -159,8 +162,8 @@ func (a *Archive) compare(ctx context.Context, base *Record, others []*Record) a
 
 // evidence returns nil if the result cannot be read; the difference is then shown as undefined.
 func (a *Archive) evidence(ctx context.Context, r *Record) *score.Evidence {
-	var result task.Result
-	if data, err := a.Store.Get(ctx, key(task.Results, r.Result)); err != nil || json.Unmarshal(data, &result) != nil {
+	var result codec.Result
+	if data, err := a.Store.Get(ctx, key(keys.Results, r.Result)); err != nil || json.Unmarshal(data, &result) != nil {
 		return nil
 	}
 	return result.Evidence

@@ -7,7 +7,6 @@ import (
 
 	"github.com/szsweep/szsweep/features"
 	"github.com/szsweep/szsweep/internal/engine/extract"
-	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/step"
 )
 
@@ -45,16 +44,22 @@ func (l *Layout) Columns() []features.Column {
 	return all
 }
 
-// NewLayout finds the columns that all of the cohorts have under a view.
-func NewLayout(view task.View, cohorts []*task.Cohort) (*Layout, error) {
+// Source is what a layout needs to know of one subject's recordings.
+type Source struct {
+	Channels []string
+	Rates    []float64
+}
+
+// NewLayout finds the columns that all of the sources have under a view.
+func NewLayout(view View, sources []Source) (*Layout, error) {
 	l := &Layout{}
 	for _, member := range view.Stack() {
 		for _, family := range view.Features {
 			panel := Panel{Member: member, Family: family}
 			first := true
-			for _, c := range cohorts {
+			for _, c := range sources {
 				spec := view.Spec(c.Channels, member.Grid)
-				for _, rate := range rates(c) {
+				for _, rate := range c.Rates {
 					d, err := spec.Describe(family, rate)
 					if err != nil {
 						return nil, err
@@ -79,16 +84,6 @@ func NewLayout(view task.View, cohorts []*task.Cohort) (*Layout, error) {
 	slices.Sort(l.Rates)
 	l.Warnings, l.Rates = slices.Compact(l.Warnings), slices.Compact(l.Rates)
 	return l, nil
-}
-
-func rates(c *task.Cohort) []float64 {
-	var all []float64
-	for i := range c.Recordings {
-		if rate := c.Recordings[i].Rate; !slices.Contains(all, rate) {
-			all = append(all, rate)
-		}
-	}
-	return all
 }
 
 func positions(columns []features.Column) map[string]int {
@@ -174,4 +169,13 @@ func (r Recipe) Fill(out []float32, block [][]float32, from int) {
 			out[i] = float32(math.Sqrt(squares / n))
 		}
 	}
+}
+
+// Names lists the names of the columns.
+func Names(columns []features.Column) []string {
+	out := make([]string, len(columns))
+	for i, c := range columns {
+		out[i] = c.Name
+	}
+	return out
 }

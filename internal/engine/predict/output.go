@@ -9,7 +9,8 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/detector"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
@@ -17,7 +18,7 @@ import (
 func decimal(value float64) string { return strconv.FormatFloat(value, 'g', -1, 64) }
 
 func (s Scored) place(target string) int {
-	return slices.IndexFunc(s.Detectors, func(d *Detector) bool { return d.Target == target })
+	return slices.IndexFunc(s.Detectors, func(d *detector.Detector) bool { return d.Target == target })
 }
 
 // WriteScores writes a line of CSV for each window and target.
@@ -43,12 +44,12 @@ func WriteScores(w io.Writer, all []Scored) error {
 // WriteSubmission writes a Kaggle submission in the form of the contest whose layout the clips have.
 func WriteSubmission(w io.Writer, layout string, all []Scored) error {
 	layout = strings.ToLower(layout)
-	header, targets, melbourne := []string{"clip", "seizure", "early"}, []string{task.Seizure, task.Early}, strings.Contains(layout, "melbourne")
+	header, targets, melbourne := []string{"clip", "seizure", "early"}, []string{pipeline.Seizure, pipeline.Early}, strings.Contains(layout, "melbourne")
 	switch {
 	case melbourne:
-		header, targets = []string{"File", "Class"}, []string{task.Preictal}
-	case strings.Contains(layout, "prediction") || all[0].place(task.Seizure) < 0 && all[0].place(task.Preictal) >= 0:
-		header, targets = []string{"clip", "preictal"}, []string{task.Preictal}
+		header, targets = []string{"File", "Class"}, []string{pipeline.Preictal}
+	case strings.Contains(layout, "prediction") || all[0].place(pipeline.Seizure) < 0 && all[0].place(pipeline.Preictal) >= 0:
+		header, targets = []string{"clip", "preictal"}, []string{pipeline.Preictal}
 	}
 	lines := [][]string{header}
 	for _, s := range all {

@@ -1,3 +1,4 @@
+// Package predict scores a data set with a model file's detectors, and writes what they found.
 package predict
 
 import (
@@ -11,6 +12,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -18,9 +20,9 @@ import (
 // Scored is one recording with what each of its subject's detectors made of it.
 type Scored struct {
 	*dataset.Recording
-	Detectors []*Detector
+	Detectors []*detector.Detector
 	// Results has an entry for each detector. A continuous recording's Score is that of its highest window.
-	Results []Clip
+	Results []detector.Clip
 }
 
 // Job is recordings to score, and how.
@@ -35,13 +37,13 @@ type Job struct {
 
 // Assign gives each recording its subject's detectors, or those of `as` if that is set. Recordings of
 // subjects with no detector are left out with a warning, unless none would remain.
-func (f *File) Assign(recordings []dataset.Recording, as string) (scored []Scored, warnings []string, err error) {
+func Assign(f *detector.File, recordings []dataset.Recording, as string) (scored []Scored, warnings []string, err error) {
 	own := f.Subjects()
 	if as != "" && !slices.Contains(own, as) {
-		return nil, nil, Unknown(as, own)
+		return nil, nil, detector.Unknown(as, own)
 	}
 	alone := recordings[0].Subject == recordings[len(recordings)-1].Subject
-	var detectors []*Detector
+	var detectors []*detector.Detector
 	for i := range recordings {
 		r := &recordings[i]
 		if i == 0 || r.Subject != recordings[i-1].Subject {
@@ -59,7 +61,7 @@ func (f *File) Assign(recordings []dataset.Recording, as string) (scored []Score
 			}
 		}
 		if detectors != nil {
-			scored = append(scored, Scored{r, detectors, make([]Clip, len(detectors))})
+			scored = append(scored, Scored{r, detectors, make([]detector.Clip, len(detectors))})
 		}
 	}
 	if len(scored) == 0 {
@@ -104,7 +106,7 @@ func alike(a, b Scored) bool {
 }
 
 func (j Job) score(ctx context.Context, batch []Scored, target int) error {
-	scorer, err := NewScorer(ctx, batch[0].Detectors[target], batch[0].Recording, j.Plugins)
+	scorer, err := detector.NewScorer(ctx, batch[0].Detectors[target], batch[0].Recording, j.Plugins)
 	if err != nil {
 		return fault.Inputf("%s: %w", batch[0].Path, err)
 	}
@@ -129,7 +131,7 @@ func (j Job) score(ctx context.Context, batch []Scored, target int) error {
 			return err
 		}
 		result := &batch[i].Results[target]
-		err = scorer.Causally(ctx, src, batch[i].Recording, func(w Window) error {
+		err = scorer.Causally(ctx, src, batch[i].Recording, func(w detector.Window) error {
 			result.Windows, result.Score = append(result.Windows, w), max(result.Score, w.Score)
 			return nil
 		})

@@ -12,7 +12,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -46,7 +46,7 @@ func Unpack(packed []byte) ([][]float64, digest.Sum, error) {
 }
 
 // Key returns where the store keeps a piece.
-func Key(sum digest.Sum) string { return task.Key{Kind: task.Signals, Sum: sum}.String() }
+func Key(sum digest.Sum) string { return keys.Key{Kind: keys.Signals, Sum: sum}.String() }
 
 // Source finds pieces.
 type Source interface {

@@ -109,13 +109,13 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 	subject.Channels, _, _ = sharedChannels(files)
 	subject.LeftOut = append([]string{}, slices.Sorted(maps.Keys(leftOut))...)
 	if at := slices.IndexFunc(s.Lines, func(l *Line) bool { return l.Subject == subject.Name }); at >= 0 {
-		c := s.Lines[at].Cohort
+		c := s.Lines[at].Timeline
 		subject.Channels, subject.Seizures, subject.Folds = c.Channels, c.Plan.Seizures, folds(c, s.Lines[at].Target)
 	}
 	in.Subjects = append(in.Subjects, subject)
 }
 
-func folds(c *Cohort, target string) []Fold {
+func folds(c *Timeline, target string) []Fold {
 	all, counted := make([]Fold, c.Plan.Folds), map[int]bool{}
 	for _, span := range c.Plan.Spans {
 		r, f, positive := &c.Recordings[span.Recording], &all[span.Fold], 0.0

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
@@ -19,19 +19,19 @@ func (s *Study) Permuted(target string, n int) (*Study, error) {
 	r := *s.Revision
 	r.Recordings, r.Key = nil, nil
 	positive := dataset.Ictal
-	if target == task.Preictal {
+	if target == pipeline.Preictal {
 		positive = dataset.Preictal
 	}
 	for _, l := range s.Lines {
 		if l.Target == target {
 			random := rand.New(rand.NewPCG(digest.Of(s.Sweep.Seed, l.Subject).Uint64(), uint64(n)))
-			r.Recordings = append(r.Recordings, permute(l.Cohort, positive, random)...)
+			r.Recordings = append(r.Recordings, permute(l.Timeline, positive, random)...)
 		}
 	}
 	return Survey(&r)
 }
 
-func permute(c *Cohort, positive string, random *rand.Rand) []dataset.Recording {
+func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recording {
 	out := make([]dataset.Recording, len(c.Files))
 	clips := make([][]int, c.Plan.Groups)
 	for i, f := range c.Files {

@@ -11,8 +11,11 @@ import (
 	"github.com/szsweep/szsweep/features/selection"
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/extract"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/memo"
 	"github.com/szsweep/szsweep/search"
@@ -21,7 +24,7 @@ import (
 
 // Plan is what a trial's pipeline means for one line.
 type Plan struct {
-	Validation task.Validation
+	Validation validation.Validation
 	Measure
 }
 
@@ -41,19 +44,19 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 	if l == nil {
 		return Plan{}, errors.New("the sweep has no such subject and target")
 	}
-	view := task.View{Channels: t.Channels, Preprocess: t.Preprocess, Windows: t.Windows, Step: t.Step, Features: t.Features, Summaries: t.Pool == "summaries"}
-	if l.Cohort.Table() {
-		view = task.View{Channels: t.Channels, Windows: []float64{1}, Step: 1, Features: []step.Step{extract.Table}}
+	view := pipeline.View{Channels: t.Channels, Preprocess: t.Preprocess, Windows: t.Windows, Step: t.Step, Features: t.Features, Summaries: t.Pool == "summaries"}
+	if l.Timeline.Table() {
+		view = pipeline.View{Channels: t.Channels, Windows: []float64{1}, Step: 1, Features: []step.Step{extract.Table}}
 	}
 	pool, err := s.pool(l, t.Scope, &view)
 	if err != nil {
 		return Plan{}, err
 	}
-	v := task.Validation{Target: l.Target, Scope: t.Scope, Subject: slices.Index(pool, l.Cohort), Hidden: -1}
+	v := validation.Validation{Target: l.Target, Scope: t.Scope, Subject: slices.Index(pool, l.Timeline), Hidden: -1}
 	for _, c := range pool {
 		v.Pool = append(v.Pool, c.Sum)
 	}
-	v.Pipeline = task.Pipeline{View: view, Labels: s.labels(l.Target, pool), Select: t.Select, Balance: t.Balance, Classifier: t.Classifier, Seed: s.Sweep.Seed}
+	v.Pipeline = pipeline.Pipeline{View: view, Labels: s.labels(l.Target, pool), Select: t.Select, Balance: t.Balance, Classifier: t.Classifier, Seed: s.Sweep.Seed}
 	if _, isBuiltin := builtin.Find(t.Classifier.Name); !isBuiltin {
 		def, _ := step.Find(s.Plugins, t.Classifier.Name)
 		v.Pipeline.Plugin = def.Name + "@" + def.Version
@@ -61,10 +64,10 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 		v.Pipeline.Classifier.Params = maps.Clone(t.Classifier.Params)
 		delete(v.Pipeline.Classifier.Params, "trees")
 		if t.Classifier.Int("classes") == 3 {
-			if l.Target == task.Preictal {
+			if l.Target == pipeline.Preictal {
 				return Plan{}, step.Inapplicable("three classes are interictal, late and early, so they cannot forecast")
 			}
-			v.Pipeline.Labels = s.labels(task.ThreeClasses, pool)
+			v.Pipeline.Labels = s.labels(pipeline.ThreeClasses, pool)
 		}
 	}
 	type outcome struct {
@@ -79,8 +82,8 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 }
 
 // Decision returns the part of a trial that costs no fit.
-func (s *Study) Decision(t search.Trial) task.Decision {
-	d := task.Decision{Threshold: t.Threshold, Alarm: t.Alarm, Combine: t.Combine}
+func (s *Study) Decision(t search.Trial) pipeline.Decision {
+	d := pipeline.Decision{Threshold: t.Threshold, Alarm: t.Alarm, Combine: t.Combine}
 	if _, isBuiltin := builtin.Find(t.Classifier.Name); isBuiltin {
 		d.Trees = t.Classifier.Int("trees")
 	}
@@ -104,12 +107,12 @@ func (s *Study) Pipelines(trials []search.Trial) [][]search.Trial {
 }
 
 // labels keeps only the settings that can change a label, so that the others change no key.
-func (s *Study) labels(target string, pool []*Cohort) task.Labels {
-	l := task.Labels{Target: target}
-	if target == task.Early || target == task.ThreeClasses {
+func (s *Study) labels(target string, pool []*Timeline) pipeline.Labels {
+	l := pipeline.Labels{Target: target}
+	if target == pipeline.Early || target == pipeline.ThreeClasses {
 		l.Early = s.Sweep.Labels.Early
 	}
-	continuous := func(c *Cohort) bool {
+	continuous := func(c *Timeline) bool {
 		return slices.ContainsFunc(c.Files, func(f *dataset.Recording) bool { return f.Continuous })
 	}
 	if slices.ContainsFunc(pool, continuous) {
@@ -118,53 +121,53 @@ func (s *Study) labels(target string, pool []*Cohort) task.Labels {
 	return l
 }
 
-// pool returns the cohorts that a line learns from, and narrows the view to the channels that they share.
+// pool returns the timelines that a line learns from, and narrows the view to the channels that they share.
 // A subject that would leave no channel in common is not pooled with this one.
-func (s *Study) pool(l *Line, scope string, view *task.View) ([]*Cohort, error) {
-	if scope == task.Personalized {
-		return []*Cohort{l.Cohort}, nil
+func (s *Study) pool(l *Line, scope string, view *pipeline.View) ([]*Timeline, error) {
+	if scope == validation.Personalized {
+		return []*Timeline{l.Timeline}, nil
 	}
 	type pooled struct {
-		cohorts  []*Cohort
-		channels []string
-		others   int
+		timelines []*Timeline
+		channels  []string
+		others    int
 	}
 	p, _ := memo.Get(s.plans, digest.Of(l.Subject, l.Target, view.Summaries, view.Channels), func() (pooled, int64, error) {
 		var p pooled
 		shared := view.Channels
 		if shared == nil {
-			shared = l.Cohort.Channels
+			shared = l.Timeline.Channels
 		}
 		for _, other := range s.Lines {
 			if other.Target != l.Target {
 				continue
 			}
 			p.others++
-			if narrowed := intersect(shared, other.Cohort.Channels); len(narrowed) > 0 || (view.Summaries && view.Channels == nil) {
-				p.cohorts, shared = append(p.cohorts, other.Cohort), narrowed
+			if narrowed := intersect(shared, other.Timeline.Channels); len(narrowed) > 0 || (view.Summaries && view.Channels == nil) {
+				p.timelines, shared = append(p.timelines, other.Timeline), narrowed
 			}
 		}
 		// The first subject's spelling and order, so that every subject's line asks for the same fits.
-		p.channels = intersect(p.cohorts[0].Channels, shared)
+		p.channels = intersect(p.timelines[0].Channels, shared)
 		return p, 0, nil
 	})
 	switch {
 	case p.others < 2:
 		return nil, step.Inapplicable("the scope %s needs a second subject that can be validated", scope)
-	case len(p.cohorts) < 2:
+	case len(p.timelines) < 2:
 		return nil, step.Inapplicable("for the scope %s, %s has no channel in common with another subject; "+
 			"add `pool: summaries` to the space, which pools summaries across channels", scope, l.Subject)
 	case !view.Summaries || view.Channels != nil:
 		view.Channels = p.channels
 	}
-	return p.cohorts, nil
+	return p.timelines, nil
 }
 
 // Unpooled names the subjects that have a line for the target but are not in a plan's pool.
 func (s *Study) Unpooled(p Plan) []string {
 	var names []string
 	for _, l := range s.Lines {
-		if p.Validation.Scope != task.Personalized && l.Target == p.Validation.Target && !slices.Contains(p.Validation.Pool, l.Cohort.Sum) {
+		if p.Validation.Scope != validation.Personalized && l.Target == p.Validation.Target && !slices.Contains(p.Validation.Pool, l.Timeline.Sum) {
 			names = append(names, l.Subject)
 		}
 	}
@@ -174,11 +177,11 @@ func (s *Study) Unpooled(p Plan) []string {
 // mostValues bounds a matrix at 256 GiB, and its rows at what an index can hold.
 const mostValues, mostRows = 1 << 36, 1 << 30
 
-func measure(pool []*Cohort, p task.Pipeline, target string) (Measure, error) {
+func measure(pool []*Timeline, p pipeline.Pipeline, target string) (Measure, error) {
 	var m Measure
-	cohorts, stack := make([]*task.Cohort, len(pool)), p.View.Stack()
+	timelines, stack := make([]*timeline.Timeline, len(pool)), p.View.Stack()
 	for i, c := range pool {
-		cohorts[i] = c.Cohort
+		timelines[i] = c.Timeline
 		short, longest := 0, 0.0
 		for j := range c.Recordings {
 			r, before := &c.Recordings[j].Recording, m.Rows
@@ -196,7 +199,7 @@ func measure(pool []*Cohort, p task.Pipeline, target string) (Measure, error) {
 			m.Warnings = append(m.Warnings, fmt.Sprintf("%s: %d recordings are shorter than a window of %gs, which leaves them out", c.Subject, short, window))
 		}
 	}
-	layout, err := pipeline.NewLayout(p.View, cohorts)
+	layout, err := timeline.Layout(p.View, timelines)
 	if err != nil {
 		return m, err
 	}
@@ -221,11 +224,11 @@ func (s *Study) Fits(ctx context.Context, t task.Score) ([]task.FitTask, error) 
 	}
 	var fits []task.FitTask
 	places := map[digest.Sum]int{}
-	add := func(f task.Fit, trees []int) {
-		sum := f.Sum()
+	add := func(f pipeline.Fit, trees []int) {
+		sum := keys.Fit(f)
 		at, ok := places[sum]
 		if !ok {
-			at, places[sum], fits = len(fits), len(fits), append(fits, task.FitTask{Fit: f, Keep: task.Scores})
+			at, places[sum], fits = len(fits), len(fits), append(fits, task.FitTask{Fit: f, Keep: keys.Scores})
 		}
 		fits[at].Trees = slices.Compact(slices.Sorted(slices.Values(slices.Concat(fits[at].Trees, trees))))
 	}
@@ -245,8 +248,8 @@ func (s *Study) Fits(ctx context.Context, t task.Score) ([]task.FitTask, error) 
 }
 
 // Score returns the task that judges trials of one pipeline under a validation.
-func (s *Study) Score(v task.Validation, trials []search.Trial) task.Score {
-	t := task.Score{Validations: []task.Validation{v}, Metric: s.Sweep.RankBy}
+func (s *Study) Score(v validation.Validation, trials []search.Trial) task.Score {
+	t := task.Score{Validations: []validation.Validation{v}, Metric: s.Sweep.RankBy}
 	for _, trial := range trials {
 		t.Decisions = append(t.Decisions, s.Decision(trial))
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -45,11 +46,11 @@ type Subject struct {
 const mostListed = 20_000
 
 // Preview counts the work of a sweep. has reports whether the store holds an object.
-func (s *Study) Preview(ctx context.Context, has func(task.Key) (bool, error)) (Preview, error) {
+func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (Preview, error) {
 	p := Preview{Sweep: s.Name, Sampler: s.Sweep.Search.Sampler, Targets: s.Targets, Budget: s.Sweep.Search.Trials,
 		Skipped: []api.Trouble{}, Warnings: append([]string{}, s.Notes...)}
 	for _, l := range s.Lines {
-		if c := l.Cohort; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {
+		if c := l.Timeline; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {
 			p.Subjects = append(p.Subjects, Subject{l.Subject, len(c.Files), len(c.Channels), c.Plan.Seizures, len(c.Plan.Outer(-1))})
 		}
 	}
@@ -61,7 +62,7 @@ func (s *Study) Preview(ctx context.Context, has func(task.Key) (bool, error)) (
 		return p, nil
 	}
 	p.Fits, p.Stored = new(0), new(0)
-	seen := map[task.Key]bool{}
+	seen := map[keys.Key]bool{}
 	for _, l := range s.Lines {
 		search := s.Start(l, -1)
 		for batch := search.Ask(); batch != nil; batch = search.Ask() {
@@ -87,7 +88,7 @@ func (s *Study) Preview(ctx context.Context, has func(task.Key) (bool, error)) (
 	return p, nil
 }
 
-func (p *Preview) count(fits []task.FitTask, seen map[task.Key]bool, has func(task.Key) (bool, error)) error {
+func (p *Preview) count(fits []task.FitTask, seen map[keys.Key]bool, has func(keys.Key) (bool, error)) error {
 	for _, f := range fits {
 		keys := f.Keys()
 		if seen[keys[0]] {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/szsweep/szsweep/examples"
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/infra/pluginhost"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
@@ -167,11 +167,11 @@ func (r *Revision) readKey(path string) error {
 		labels[clip] = dataset.Interictal
 		for _, target := range key.Targets {
 			switch {
-			case key.Values[target][i] < 0.5 || labels[clip] == task.Early:
-			case target == task.Seizure:
+			case key.Values[target][i] < 0.5 || labels[clip] == pipeline.Early:
+			case target == pipeline.Seizure:
 				labels[clip] = dataset.Ictal
-			case target == task.Early:
-				labels[clip] = task.Early
+			case target == pipeline.Early:
+				labels[clip] = pipeline.Early
 			default:
 				labels[clip] = dataset.Preictal
 			}
@@ -204,7 +204,7 @@ func (r *Revision) parse() (*search.Sweep, []string, error) {
 	if targets == nil {
 		targets = Targets(r.Recordings)
 	}
-	o.Defaults.Forecasting = slices.Equal(targets, []string{task.Preictal})
+	o.Defaults.Forecasting = slices.Equal(targets, []string{pipeline.Preictal})
 	for i := range r.Recordings {
 		rec, d := &r.Recordings[i], &o.Defaults
 		d.Channels, d.Rate, d.Table = max(d.Channels, len(rec.Channels)), max(d.Rate, rec.Rate), rec.Table
@@ -230,13 +230,13 @@ func Targets(recordings []dataset.Recording) []string {
 	}
 	var targets []string
 	if seizure || !preictal {
-		targets = append(targets, task.Seizure)
+		targets = append(targets, pipeline.Seizure)
 	}
 	if early {
-		targets = append(targets, task.Early)
+		targets = append(targets, pipeline.Early)
 	}
 	if preictal {
-		targets = append(targets, task.Preictal)
+		targets = append(targets, pipeline.Preictal)
 	}
 	return targets
 }

@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/memo"
@@ -26,16 +27,16 @@ type Study struct {
 	// Notes are all the warnings for the user, such as why a subject is skipped.
 	Notes []string
 
-	cohorts map[digest.Sum]*Cohort
-	plans   *memo.Cache
+	timelines map[digest.Sum]*Timeline
+	plans     *memo.Cache
 }
 
 // Line is one subject and target. Each has a search of its own, and a leaderboard for each scope.
 type Line struct {
 	Subject, Target string
-	Cohort          *Cohort
+	Timeline        *Timeline
 	// Holdout is the subject's test clips, or nil.
-	Holdout *Cohort
+	Holdout *Timeline
 }
 
 // New works a revision out. It fails if no subject can be validated.
@@ -61,7 +62,7 @@ func Survey(r *Revision) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Study{Revision: r, Sweep: sweep, Targets: targets, cohorts: map[digest.Sum]*Cohort{}, plans: memo.New(16 << 20)}
+	s := &Study{Revision: r, Sweep: sweep, Targets: targets, timelines: map[digest.Sum]*Timeline{}, plans: memo.New(16 << 20)}
 	s.Notes = slices.Concat(sweep.Warnings, r.Warnings)
 	for _, file := range r.Unreadable {
 		s.Notes = append(s.Notes, "skipped as unreadable: "+file)
@@ -111,7 +112,7 @@ func check(r *dataset.Recording) error {
 func (s *Study) addSubject(subject string, labelled, tests []*dataset.Recording) error {
 	byKind := map[bool]*Line{} // detection and forecasting have folds of their own
 	for _, target := range s.Targets {
-		forecasting := target == task.Preictal
+		forecasting := target == pipeline.Preictal
 		first, tried := byKind[forecasting]
 		if !tried {
 			var err error
@@ -121,7 +122,7 @@ func (s *Study) addSubject(subject string, labelled, tests []*dataset.Recording)
 			byKind[forecasting] = first
 		}
 		if first != nil {
-			s.Lines = append(s.Lines, &Line{subject, target, first.Cohort, first.Holdout})
+			s.Lines = append(s.Lines, &Line{subject, target, first.Timeline, first.Holdout})
 		}
 	}
 	return nil
@@ -129,7 +130,7 @@ func (s *Study) addSubject(subject string, labelled, tests []*dataset.Recording)
 
 // newLine returns nil, with a note, for a subject that cannot be validated.
 func (s *Study) newLine(subject string, labelled, tests []*dataset.Recording, forecasting bool) (*Line, error) {
-	c, notes, err := newCohort(subject, labelled, s.Sweep, forecasting)
+	c, notes, err := newTimeline(subject, labelled, s.Sweep, forecasting)
 	for _, note := range notes {
 		s.Notes = append(s.Notes, subject+": "+note)
 	}
@@ -143,30 +144,30 @@ func (s *Study) newLine(subject string, labelled, tests []*dataset.Recording, fo
 	} else if err != nil {
 		return nil, fault.Inputf("%s: %w", subject, err)
 	}
-	line := &Line{Cohort: c}
+	line := &Line{Timeline: c}
 	if len(tests) > 0 {
-		if line.Holdout, err = holdoutCohort(c, tests, s.Key); err != nil {
+		if line.Holdout, err = holdoutTimeline(c, tests, s.Key); err != nil {
 			return nil, fault.Input(err)
 		}
 	}
-	for _, c := range []*Cohort{line.Cohort, line.Holdout} {
+	for _, c := range []*Timeline{line.Timeline, line.Holdout} {
 		if c != nil {
-			key, _, err := c.Encode()
+			sum, _, err := c.Encode()
 			if err != nil {
 				return nil, err
 			}
-			c.Sum, s.cohorts[key.Sum] = key.Sum, c
+			c.Sum, s.timelines[sum] = sum, c
 		}
 	}
 	return line, nil
 }
 
-// Cohort implements [task.CohortSource].
-func (s *Study) Cohort(_ context.Context, sum digest.Sum) (*task.Cohort, error) {
-	if c := s.cohorts[sum]; c != nil {
-		return c.Cohort, nil
+// Timeline implements [timeline.Finder].
+func (s *Study) Timeline(_ context.Context, sum digest.Sum) (*timeline.Timeline, error) {
+	if c := s.timelines[sum]; c != nil {
+		return c.Timeline, nil
 	}
-	return nil, fmt.Errorf("the sweep has no cohort %s", sum)
+	return nil, fmt.Errorf("the sweep has no timeline %s", sum)
 }
 
 // Line returns the line of a subject and target, or nil.
@@ -181,7 +182,7 @@ func (s *Study) Line(subject, target string) *Line {
 
 // Start begins the search of a line. hidden is a fold that nested validation keeps from it, or -1.
 func (s *Study) Start(l *Line, hidden int) *search.Search {
-	return s.Sweep.Start(search.Subject{Channels: l.Cohort.Channels, Folds: len(l.Cohort.Plan.Outer(hidden)),
+	return s.Sweep.Start(search.Subject{Channels: l.Timeline.Channels, Folds: len(l.Timeline.Plan.Outer(hidden)),
 		Applies: func(t search.Trial) bool {
 			_, err := s.Plan(l, t)
 			return err == nil

@@ -5,11 +5,11 @@ import (
 	"io"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/engine/predict"
+	"github.com/szsweep/szsweep/internal/engine/detector"
 )
 
 // Model prints the trials that each detector is made of.
-func Model(w io.Writer, f *predict.File) {
+func Model(w io.Writer, f *detector.File) {
 	for _, d := range f.Detectors {
 		ids := make([]string, len(d.Members))
 		for i, m := range d.Members {

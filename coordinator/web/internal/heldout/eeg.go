@@ -17,7 +17,7 @@ type Strip struct {
 }
 
 // Channels returns those that all of the subject's recordings have.
-func (t *Trial) Channels() []string { return t.cohort.Channels }
+func (t *Trial) Channels() []string { return t.timeline.Channels }
 
 // Read returns the samples of some of the subject's channels between two times of the track, as recorded.
 func (k *Track) Read(ctx context.Context, source signals.Source, channels []string, from, to float64) ([]Strip, error) {

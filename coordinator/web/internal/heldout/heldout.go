@@ -9,9 +9,12 @@ import (
 
 	"github.com/szsweep/szsweep/features"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/evaluate"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/search/score"
 	"github.com/szsweep/szsweep/search/split"
 	"github.com/szsweep/szsweep/step"
@@ -30,22 +33,22 @@ type Trial struct {
 	// Tracks is nil where rows have no order in time: in feature tables and shuffled folds.
 	Tracks []*Track
 
-	engine *pipeline.Engine
-	study  *study.Study
-	cohort *study.Cohort
-	rounds []task.Round
-	trees  int
+	loader   *inputs.Loader
+	study    *study.Study
+	timeline *study.Timeline
+	rounds   []validation.Round
+	trees    int
 }
 
 // Load reads the scores behind a complete record of one subject.
-func Load(ctx context.Context, engine *pipeline.Engine, s *study.Study, r *archive.Record) (*Trial, error) {
+func Load(ctx context.Context, loader *inputs.Loader, s *study.Study, r *archive.Record) (*Trial, error) {
 	rounds, decision, err := archive.Rounds(ctx, s, r)
 	if err != nil {
 		return nil, err
 	}
-	t := &Trial{Alarm: decision.Alarm, Forecasting: r.Target == task.Preictal, Thresholds: map[int]float64{},
-		engine: engine, study: s, cohort: s.Line(r.Subject, r.Target).Cohort, rounds: rounds, trees: decision.Trees}
-	if t.Stretches, err = engine.Stretches(ctx, task.Outer(rounds), r.Target, decision); err != nil {
+	t := &Trial{Alarm: decision.Alarm, Forecasting: r.Target == pipeline.Preictal, Thresholds: map[int]float64{},
+		loader: loader, study: s, timeline: s.Line(r.Subject, r.Target).Timeline, rounds: rounds, trees: decision.Trees}
+	if t.Stretches, err = evaluate.Stretches(ctx, loader, validation.Outer(rounds), r.Target, decision); err != nil {
 		return nil, err
 	}
 	for _, stretch := range t.Stretches {
@@ -56,7 +59,7 @@ func Load(ctx context.Context, engine *pipeline.Engine, s *study.Study, r *archi
 			}
 		}
 	}
-	if !t.cohort.Table() && t.cohort.Plan.Scheme != split.Shuffled {
+	if !t.timeline.Table() && t.timeline.Plan.Scheme != split.Shuffled {
 		t.Tracks = t.tracks()
 	}
 	return t, nil
@@ -81,7 +84,7 @@ type Selection struct {
 func (t *Trial) Selection(ctx context.Context) (Selection, error) {
 	s, fits := Selection{Fits: len(t.rounds)}, map[string]int{}
 	for _, round := range t.rounds {
-		scored, err := t.engine.Scored(ctx, round.Fit, t.trees)
+		scored, err := t.loader.Scored(ctx, round.Fit, t.trees)
 		if err != nil {
 			return s, err
 		}
@@ -92,15 +95,15 @@ func (t *Trial) Selection(ctx context.Context) (Selection, error) {
 	if len(fits) == 0 {
 		return s, nil
 	}
-	var cohorts []*task.Cohort
+	var timelines []*timeline.Timeline
 	for _, part := range t.rounds[0].Fit.Parts {
-		c, err := t.study.Cohort(ctx, part.Cohort)
+		c, err := t.study.Timeline(ctx, part.Timeline)
 		if err != nil {
 			return s, err
 		}
-		cohorts = append(cohorts, c)
+		timelines = append(timelines, c)
 	}
-	layout, err := pipeline.NewLayout(t.rounds[0].Fit.View, cohorts)
+	layout, err := timeline.Layout(t.rounds[0].Fit.View, timelines)
 	if err != nil {
 		return s, err
 	}

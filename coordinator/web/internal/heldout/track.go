@@ -44,8 +44,8 @@ func overlap(a, b score.Event) bool { return a.Onset < end(b)-slack && b.Onset <
 
 // tracks returns those with events first, and otherwise in the order of the recordings.
 func (t *Trial) tracks() []*Track {
-	groups := make([]int, len(t.cohort.Files))
-	for _, span := range t.cohort.Plan.Spans {
+	groups := make([]int, len(t.timeline.Files))
+	for _, span := range t.timeline.Plan.Spans {
 		groups[span.Recording] = span.Group
 	}
 	stretches := slices.Clone(t.Stretches)
@@ -71,7 +71,7 @@ func (t *Trial) tracks() []*Track {
 }
 
 func (t *Trial) newTrack(s score.Stretch, groups []int) *Track {
-	files := t.cohort.Files
+	files := t.timeline.Files
 	first, window := files[s.Recording], slices.Max(t.rounds[0].Fit.View.Windows)
 	k := &Track{ID: s.Recording, Name: path.Base(first.Path), From: s.From, parts: []part{{file: first}}}
 	// A stretch of clips has those of its group that hold a window.

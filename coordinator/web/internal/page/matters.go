@@ -81,7 +81,7 @@ func (v *View) heldOut(ctx context.Context, r *archive.Record) (*heldout.Trial, 
 	if err != nil {
 		return nil, err
 	}
-	return heldout.Load(ctx, v.Archive.Engine, s, r)
+	return heldout.Load(ctx, v.Archive.Loader, s, r)
 }
 
 // acrossSubjects sets the subjects of a leaderboard's target and scope side by side, by feature set,

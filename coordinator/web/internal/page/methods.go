@@ -11,8 +11,11 @@ import (
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/keys"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/split"
@@ -61,8 +64,8 @@ func data(s *study.Study) section {
 		Table: newTable("Subject", ">Recordings", ">Length", ">Channels", ">Rate (Hz)", ">Seizures", ">Groups", ">Folds", ">Test clips")}
 	holdout := false
 	for i, l := range s.Lines {
-		c := l.Cohort
-		if slices.ContainsFunc(s.Lines[:i], func(earlier *study.Line) bool { return earlier.Cohort == c }) {
+		c := l.Timeline
+		if slices.ContainsFunc(s.Lines[:i], func(earlier *study.Line) bool { return earlier.Timeline == c }) {
 			continue
 		}
 		total, low, high, tests := 0.0, c.Files[0].Rate, c.Files[0].Rate, 0
@@ -78,7 +81,7 @@ func data(s *study.Study) section {
 		if strings.HasPrefix(l.Subject, simulatedPrefix) {
 			subject.Badge = "simulated"
 		}
-		if l.Target == task.Preictal && len(s.Targets) > 1 {
+		if l.Target == pipeline.Preictal && len(s.Targets) > 1 {
 			subject.Detail = "for forecasting"
 		}
 		if l.Holdout != nil {
@@ -109,7 +112,7 @@ var labelRules = map[string]string{"half": "at least half of it", "any": "any of
 func (v *View) procedure(s *study.Study) []string {
 	sweep, continuous := s.Sweep, slices.ContainsFunc(s.Recordings, func(r dataset.Recording) bool { return r.Continuous })
 	labels := "Targets: " + strings.Join(s.Targets, ", ") + "."
-	if slices.Contains(s.Targets, task.Early) {
+	if slices.Contains(s.Targets, pipeline.Early) {
 		labels += fmt.Sprintf(" A window was early if it began less than %g s after onset.", sweep.Labels.Early)
 	}
 	if continuous {
@@ -118,7 +121,7 @@ func (v *View) procedure(s *study.Study) []string {
 	if continuous && sweep.Labels.Margin > 0 {
 		labels += fmt.Sprintf(" Windows within %g s of an event were left out.", sweep.Labels.Margin)
 	}
-	if continuous && slices.Contains(s.Targets, task.Preictal) {
+	if continuous && slices.Contains(s.Targets, pipeline.Preictal) {
 		labels += fmt.Sprintf(" A preictal period lasted %s and ended %s before onset; interictal time was at least %s from any seizure.",
 			length(sweep.Labels.Period), length(sweep.Labels.Horizon), length(sweep.Labels.Gap))
 	}
@@ -163,12 +166,12 @@ func (v *View) versions(s *study.Study, winners []*archive.Record) section {
 			continue
 		}
 		plan, err := s.Plan(s.Line(r.Subject, r.Target), r.Spec)
-		t := task.Score{Validations: []task.Validation{plan.Validation}, Decisions: []task.Decision{s.Decision(r.Spec)}, Metric: s.Sweep.RankBy}
+		t := task.Score{Validations: []validation.Validation{plan.Validation}, Decisions: []pipeline.Decision{s.Decision(r.Spec)}, Metric: s.Sweep.RankBy}
 		if current = current && err == nil && t.Keys()[0].Sum == r.Result; !current {
 			break
 		}
 		p := plan.Validation.Pipeline
-		versions := p.Versions()
+		versions := keys.Versions(p)
 		for i, used := range slices.Concat(p.View.Preprocess, p.View.Features, p.Select, []step.Step{p.Balance, p.Classifier}) {
 			if versions[i] != "" {
 				steps[used.Name+"@"+versions[i]] = true

@@ -11,7 +11,7 @@ import (
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
 	"github.com/szsweep/szsweep/internal/engine/archive"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/score"
@@ -153,9 +153,9 @@ func (v *View) subjectsOfTrial(ctx context.Context, pooled *archive.Record, reco
 // classes names the negative and the positive windows of a target.
 func classes(target string) [2]string {
 	switch target {
-	case task.Early:
+	case pipeline.Early:
 		return [2]string{"Late or interictal", "Early"}
-	case task.Preictal:
+	case pipeline.Preictal:
 		return [2]string{"Interictal", "Preictal"}
 	}
 	return [2]string{"Interictal", "Ictal"}

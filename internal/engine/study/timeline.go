@@ -8,7 +8,8 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search"
@@ -17,9 +18,9 @@ import (
 	"github.com/szsweep/szsweep/step"
 )
 
-// Cohort is a task's cohort with what only the coordinator knows of it.
-type Cohort struct {
-	*task.Cohort
+// Timeline is a task's timeline with what only the coordinator knows of it.
+type Timeline struct {
+	*timeline.Timeline
 	Sum digest.Sum
 	// Files has, for each recording, its entry in the revision.
 	Files []*dataset.Recording
@@ -81,14 +82,14 @@ func some(names []string) string {
 }
 
 // bare returns a recording without what says where it came from.
-func bare(r *dataset.Recording) task.Recording {
+func bare(r *dataset.Recording) timeline.Recording {
 	b := *r
 	b.Path, b.Subject, b.Group, b.LeftOut, b.Source, b.Run = "", "", "", nil, dataset.Source{}, false
-	return task.Recording{Recording: b}
+	return timeline.Recording{Recording: b}
 }
 
-// newCohort splits one subject's labelled recordings, for detection or for forecasting.
-func newCohort(subject string, files []*dataset.Recording, sweep *search.Sweep, forecasting bool) (*Cohort, []string, error) {
+// newTimeline splits one subject's labelled recordings, for detection or for forecasting.
+func newTimeline(subject string, files []*dataset.Recording, sweep *search.Sweep, forecasting bool) (*Timeline, []string, error) {
 	options := split.Options{Scheme: sweep.Validation.Scheme, Folds: sweep.Validation.Folds, Learned: sweep.LearnsThresholds()}
 	positive := dataset.Ictal
 	if forecasting {
@@ -99,7 +100,7 @@ func newCohort(subject string, files []*dataset.Recording, sweep *search.Sweep, 
 		return nil, nil, step.Inapplicable("it has no %s recording; add some, or choose other targets", positive)
 	}
 	channels, files, notes := sharedChannels(files)
-	c := &Cohort{Cohort: &task.Cohort{Subject: subject, Channels: channels}, Files: files}
+	c := &Timeline{Timeline: &timeline.Timeline{Subject: subject, Channels: channels}, Files: files}
 	parts := make([]split.Recording, len(files))
 	for i, f := range files {
 		c.Recordings = append(c.Recordings, bare(f))
@@ -160,9 +161,9 @@ func periods(r *dataset.Recording, all []*dataset.Recording, l search.Labels) (p
 	return preictal, ignore
 }
 
-// holdoutCohort makes one fold of the test clips that a key labels, each clip its own group.
-func holdoutCohort(of *Cohort, files []*dataset.Recording, key map[string]string) (*Cohort, error) {
-	c := &Cohort{Cohort: &task.Cohort{Subject: of.Subject, Channels: of.Channels}, Files: files}
+// holdoutTimeline makes one fold of the test clips that a key labels, each clip its own group.
+func holdoutTimeline(of *Timeline, files []*dataset.Recording, key map[string]string) (*Timeline, error) {
+	c := &Timeline{Timeline: &timeline.Timeline{Subject: of.Subject, Channels: of.Channels}, Files: files}
 	c.Plan = split.Plan{Scheme: split.Grouped, Folds: 1, Groups: len(files)}
 	for i, f := range files {
 		if _, missing := channel.Match(of.Channels, f.Channels); len(missing) > 0 {
@@ -171,7 +172,7 @@ func holdoutCohort(of *Cohort, files []*dataset.Recording, key map[string]string
 		r := bare(f)
 		// A key says whether a clip is early, not its latency.
 		switch r.Label, r.Unlabelled = key[f.Path], false; r.Label {
-		case task.Early:
+		case pipeline.Early:
 			r.Label, r.Latency = dataset.Ictal, new(-1e9)
 		case dataset.Ictal:
 			r.Latency = new(1e9)

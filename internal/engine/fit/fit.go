@@ -1,10 +1,9 @@
-package pipeline
+package fit
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
@@ -12,38 +11,13 @@ import (
 	"github.com/szsweep/szsweep/classifiers/balance"
 	"github.com/szsweep/szsweep/features"
 	"github.com/szsweep/szsweep/features/selection"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/memo"
 	"github.com/szsweep/szsweep/step"
 )
-
-// Fitted is all that a pipeline learned from its training rows. It is stored as JSON.
-type Fitted struct {
-	// Panels names the columns of the matrix, for each window and family in turn.
-	Panels [][]string `json:"panels"`
-	// Medians replaces the missing cells of a feature table; it is nil for signals.
-	Medians    []float32              `json:"medians,omitempty"`
-	Transforms []*selection.Transform `json:"transforms,omitempty"`
-	// Classifier is the model's own encoding.
-	Classifier []byte `json:"classifier"`
-}
-
-// Prepare turns a matrix of the fitted columns into what the classifier takes.
-func (f *Fitted) Prepare(x classifiers.Matrix) (classifiers.Matrix, error) {
-	mismatch := errors.New("the model's steps do not fit its columns")
-	if len(f.Medians) > len(x) {
-		return nil, mismatch
-	}
-	x = impute(x, f.Medians)
-	for _, t := range f.Transforms {
-		if t == nil || t.Inputs() != len(x) {
-			return nil, mismatch
-		}
-		x = t.Apply(x)
-	}
-	return x, nil
-}
 
 // Outcome is a fitted pipeline, with the rows that were held out from it.
 type Outcome struct {
@@ -55,14 +29,14 @@ type Outcome struct {
 
 // prepared is a matrix after imputation and selection.
 type prepared struct {
-	fitted  Fitted
+	fitted  pipeline.Fitted
 	x       classifiers.Matrix
 	columns []features.Column
 	chosen  []string
 }
 
 // Fit learns a pipeline from its training rows alone. trees is 0 for a classifier that has none.
-func (e *Engine) Fit(ctx context.Context, f task.Fit, trees int, method classifiers.Method) (*Outcome, error) {
+func (e *Fitter) Fit(ctx context.Context, f pipeline.Fit, trees int, method classifiers.Method) (*Outcome, error) {
 	p, err := e.pool(ctx, f)
 	if err != nil {
 		return nil, err
@@ -78,23 +52,23 @@ func (e *Engine) Fit(ctx context.Context, f task.Fit, trees int, method classifi
 	}
 	// Which rows are trained on depends on the labels only where windows can be left out.
 	rowsKey := digest.Of(f.View, f.Parts, f.Labels.Rule, f.Labels.Margin)
-	t.Memo, t.Names = scope{e.memo, rowsKey}, d.names
-	if len(f.Select) == 0 && !p.cohorts[0].Table() {
+	t.Memo, t.Names = scope{e.Memo, rowsKey}, d.names
+	if len(f.Select) == 0 && !p.timelines[0].Table() {
 		out.columns = d.columns
 		out.x, err = e.matrix(ctx, p, d)
 	} else {
 		key := digest.Of("prepared", rowsKey, f.Labels, f.Select, f.Seed)
-		out.prepared, err = memo.Get(e.memo, key, func() (prepared, int64, error) {
+		out.prepared, err = memo.Get(e.Memo, key, func() (prepared, int64, error) {
 			ready, err := e.prepare(ctx, p, d, f, t, rowsKey)
 			return ready, 8 * int64(p.total) * int64(len(ready.x)), err
 		})
-		t.Memo, t.Names = scope{e.memo, key}, names(out.columns)
+		t.Memo, t.Names = scope{e.Memo, key}, pipeline.Names(out.columns)
 	}
 	if err != nil {
 		return nil, err
 	}
 	for _, panel := range d.layout.Panels {
-		out.fitted.Panels = append(out.fitted.Panels, names(panel.Columns))
+		out.fitted.Panels = append(out.fitted.Panels, pipeline.Names(panel.Columns))
 	}
 	t.X, t.Shape = out.x, features.Shape(out.columns)
 	if f.Balance.Name != "" {
@@ -111,9 +85,9 @@ func (e *Engine) Fit(ctx context.Context, f task.Fit, trees int, method classifi
 }
 
 // divide labels the training rows and finds the test rows.
-func (o *Outcome) divide(p *pool, f task.Fit) (classifiers.Training, error) {
+func (o *Outcome) divide(p *pool, f pipeline.Fit) (classifiers.Training, error) {
 	t := classifiers.Training{Classes: 2}
-	if f.Labels.Target == task.ThreeClasses {
+	if f.Labels.Target == pipeline.ThreeClasses {
 		t.Classes = 3
 	}
 	// The seed depends on which folds are trained on, never on their samples or labels.
@@ -121,35 +95,35 @@ func (o *Outcome) divide(p *pool, f task.Fit) (classifiers.Training, error) {
 	var counts [3]int
 	offset, groups := 0, 0
 	for i, part := range f.Parts {
-		c := p.cohorts[i]
-		train, test, before := newFoldSet(&c.Plan, part.Train), newFoldSet(&c.Plan, part.Test), len(o.test)
+		c := p.timelines[i]
+		train, test, before := timeline.NewFoldSet(&c.Plan, part.Train), timeline.NewFoldSet(&c.Plan, part.Test), len(o.test)
 		if len(part.Train) > 0 {
 			identity = append(identity, c.Subject, part.Train)
 		}
 		for j, r := range p.rows[i] {
-			if test.has(r) {
+			if test.Has(r) {
 				o.test = append(o.test, int32(offset+j))
 			}
-			if !train.has(r) {
+			if !train.Has(r) {
 				continue
 			}
-			if class, since := classify(&c.Recordings[r.recording], f.Labels, f.View.Windows[0], r.end); class != ignored {
+			if class, since := timeline.Classify(&c.Recordings[r.Recording], f.Labels, f.View.Windows[0], r.End); class != pipeline.ClassIgnored {
 				t.Rows, t.Labels = append(t.Rows, int32(offset+j)), append(t.Labels, uint8(class))
-				t.Groups, t.Times = append(t.Groups, int32(groups+c.Plan.Spans[r.span].Group)), append(t.Times, float32(since))
+				t.Groups, t.Times = append(t.Groups, int32(groups+c.Plan.Spans[r.Span].Group)), append(t.Times, float32(since))
 				counts[class]++
 			}
 		}
 		o.parts = append(o.parts, len(o.test)-before)
 		offset, groups = offset+len(p.rows[i]), groups+c.Plan.Groups
 	}
-	if counts[background] == 0 || counts[background] == len(t.Rows) {
+	if counts[pipeline.ClassBackground] == 0 || counts[pipeline.ClassBackground] == len(t.Rows) {
 		return t, step.Inapplicable("a fold's training windows are all of one class")
 	}
 	t.Seed = digest.Of(identity...).Uint64()
 	return t, nil
 }
 
-func (e *Engine) prepare(ctx context.Context, p *pool, d described, f task.Fit, t classifiers.Training, rowsKey digest.Sum) (prepared, error) {
+func (e *Fitter) prepare(ctx context.Context, p *pool, d described, f pipeline.Fit, t classifiers.Training, rowsKey digest.Sum) (prepared, error) {
 	whole, err := e.matrix(ctx, p, d)
 	if err != nil {
 		return prepared{}, err
@@ -157,15 +131,15 @@ func (e *Engine) prepare(ctx context.Context, p *pool, d described, f task.Fit, 
 	defer runtime.KeepAlive(whole)
 	defer e.disk.pass()()
 	ready := prepared{x: whole, columns: d.columns}
-	if p.cohorts[0].Table() {
-		ready.fitted.Medians = medians(whole, t.Rows)
-		ready.x = impute(whole, ready.fitted.Medians)
+	if p.timelines[0].Table() {
+		ready.fitted.Medians = pipeline.Medians(whole, t.Rows)
+		ready.x = pipeline.Impute(whole, ready.fitted.Medians)
 	}
 	for i, s := range f.Select {
 		if i > 0 {
-			t.Memo = scope{e.memo, digest.Of(rowsKey, f.Labels, f.Select[:i], f.Seed)}
+			t.Memo = scope{e.Memo, digest.Of(rowsKey, f.Labels, f.Select[:i], f.Seed)}
 		}
-		t.X, t.Names = ready.x, names(ready.columns)
+		t.X, t.Names = ready.x, pipeline.Names(ready.columns)
 		transform, err := selection.Fit(ctx, s, t, ready.columns)
 		if err != nil {
 			return prepared{}, err
@@ -173,14 +147,14 @@ func (e *Engine) prepare(ctx context.Context, p *pool, d described, f task.Fit, 
 		ready.x, ready.columns = transform.Apply(ready.x), transform.Columns(ready.columns)
 		ready.fitted.Transforms = append(ready.fitted.Transforms, transform)
 		if transform.Chosen() != nil {
-			ready.chosen = names(ready.columns)
+			ready.chosen = pipeline.Names(ready.columns)
 		}
 	}
 	return ready, nil
 }
 
 // Scored scores the test rows after each of the ascending tree counts, which is [0] where there are no trees.
-func (o *Outcome) Scored(ctx context.Context, trees []int) ([]task.Scored, error) {
+func (o *Outcome) Scored(ctx context.Context, trees []int) ([]codec.Scored, error) {
 	defer runtime.KeepAlive(o.x)
 	var stages []classifiers.Scores
 	var err error
@@ -196,20 +170,20 @@ func (o *Outcome) Scored(ctx context.Context, trees []int) ([]task.Scored, error
 	if len(stages) != len(trees) {
 		return nil, errors.New("the classifier cannot be scored by stages")
 	}
-	out := make([]task.Scored, len(stages))
+	out := make([]codec.Scored, len(stages))
 	for i, scores := range stages {
 		for _, class := range scores {
 			if len(class) != len(o.test) || slices.ContainsFunc(class, isNaN) {
 				return nil, fmt.Errorf("the classifier did not give a number for each of %d rows", len(o.test))
 			}
 		}
-		out[i] = task.Scored{Chosen: o.chosen, Rows: o.parts, Scores: scores}
+		out[i] = codec.Scored{Chosen: o.chosen, Rows: o.parts, Scores: scores}
 	}
 	return out, nil
 }
 
 // Fitted returns what was learned, ready to be stored.
-func (o *Outcome) Fitted() (Fitted, error) {
+func (o *Outcome) Fitted() (pipeline.Fitted, error) {
 	fitted := o.fitted
 	var err error
 	fitted.Classifier, err = o.model.MarshalBinary()
@@ -217,40 +191,3 @@ func (o *Outcome) Fitted() (Fitted, error) {
 }
 
 func isNaN(v float32) bool { return v != v }
-
-func missing(v float32) bool { return isNaN(v) || math.IsInf(float64(v), 0) }
-
-// medians returns each column's median over the given rows, passing over missing cells.
-func medians(x classifiers.Matrix, rows []int32) []float32 {
-	out := make([]float32, len(x))
-	var present []float32
-	for j, column := range x {
-		present = present[:0]
-		for _, r := range rows {
-			if v := column.Values[r]; !missing(v) {
-				present = append(present, v)
-			}
-		}
-		if slices.Sort(present); len(present) > 0 {
-			out[j] = present[len(present)/2]
-		}
-	}
-	return out
-}
-
-func impute(x classifiers.Matrix, medians []float32) classifiers.Matrix {
-	x = slices.Clone(x)
-	for j, median := range medians {
-		if !slices.ContainsFunc(x[j].Values, missing) {
-			continue
-		}
-		values := slices.Clone(x[j].Values)
-		for i, v := range values {
-			if missing(v) {
-				values[i] = median
-			}
-		}
-		x[j] = &classifiers.Column{Values: values}
-	}
-	return x
-}

@@ -1,5 +1,5 @@
-// Package predict holds fitted detectors, writes and reads them as model files, and scores new recordings.
-package predict
+// Package detector holds fitted detectors, writes and reads them as model files, and scores new recordings.
+package detector
 
 import (
 	"bufio"
@@ -13,8 +13,8 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
-	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/lib/exact"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/search/score"
@@ -58,7 +58,7 @@ type Detector struct {
 type Member struct {
 	Trial    string            `json:"trial"`
 	Params   map[string]string `json:"params"`
-	Pipeline task.Pipeline     `json:"pipeline"`
+	Pipeline pipeline.Pipeline `json:"pipeline"`
 	// Versions are those of the pipeline's steps when it was fitted.
 	Versions []string `json:"versions"`
 	// Rates are the sampling rates, after preprocessing, that it learned from.
@@ -156,7 +156,7 @@ func (f *File) check() error {
 }
 
 // SameRows reports whether two views' windows end at the same instants.
-func SameRows(a, b task.View) bool {
+func SameRows(a, b pipeline.View) bool {
 	return a.Step == b.Step && a.Windows[len(a.Windows)-1] == b.Windows[len(b.Windows)-1]
 }
 
@@ -202,7 +202,7 @@ func (f *File) Warnings() []string {
 	}
 	for _, d := range f.Detectors {
 		for _, m := range d.Members {
-			if !slices.Equal(m.Versions, m.Pipeline.Versions()) {
+			if !slices.Equal(m.Versions, keys.Versions(m.Pipeline)) {
 				return append(warnings, "a step has been corrected since this model was fitted, so its scores may shift; run the sweep and export again")
 			}
 		}

@@ -1,9 +1,15 @@
-package task
+// Package validation plans cross-validation: which folds of which subjects each fit learns from, and which it scores.
+//
+// Every guarantee against leaks between folds or subjects rests on this package. The folds themselves come from
+// search/split.
+package validation
 
 import (
 	"context"
 	"slices"
 
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/split"
 	"github.com/szsweep/szsweep/step"
@@ -18,11 +24,11 @@ const (
 
 // Validation is the cross-validation of one pipeline on one subject.
 type Validation struct {
-	Pipeline Pipeline `json:"pipeline"`
+	Pipeline pipeline.Pipeline `json:"pipeline"`
 	// Target is what is judged. It differs from the pipeline's when that has three classes.
 	Target string `json:"target"`
 	Scope  string `json:"scope"`
-	// Pool lists the cohorts that are learned from; Subject is the judged one's place in it.
+	// Pool lists the timelines that are learned from; Subject is the judged one's place in it.
 	Pool    []digest.Sum `json:"pool"`
 	Subject int          `json:"subject"`
 	// Hidden is a fold that nested validation keeps out of everything, or -1.
@@ -36,7 +42,7 @@ type Validation struct {
 
 // Held is some of the folds that a fit scored.
 type Held struct {
-	Fit   Fit
+	Fit   pipeline.Fit
 	Part  int // which of the fit's parts
 	Folds []int
 }
@@ -49,7 +55,7 @@ type Round struct {
 
 // Rounds lists the fits of the validation. Inner fits are listed only on request, and are empty
 // where the training rows cannot be split again.
-func (v Validation) Rounds(ctx context.Context, source CohortSource, inner bool) ([]Round, error) {
+func (v Validation) Rounds(ctx context.Context, source timeline.Finder, inner bool) ([]Round, error) {
 	p, err := v.planner(ctx, source)
 	if err != nil {
 		return nil, err
@@ -64,7 +70,7 @@ func (v Validation) Rounds(ctx context.Context, source CohortSource, inner bool)
 	switch {
 	case v.Holdout != digest.Sum{}:
 		fit := p.refit()
-		fit.Parts = append(fit.Parts, Part{Cohort: v.Holdout, Test: []int{0}})
+		fit.Parts = append(fit.Parts, pipeline.Part{Timeline: v.Holdout, Test: []int{0}})
 		round := Round{Held: Held{fit, len(fit.Parts) - 1, []int{0}}}
 		if inner {
 			round.Inner = p.crossValidation()
@@ -100,10 +106,10 @@ func (v Validation) Rounds(ctx context.Context, source CohortSource, inner bool)
 }
 
 // Refit returns the fit on all the labelled rows that the scope allows.
-func (v Validation) Refit(ctx context.Context, source CohortSource) (Fit, error) {
+func (v Validation) Refit(ctx context.Context, source timeline.Finder) (pipeline.Fit, error) {
 	p, err := v.planner(ctx, source)
 	if err != nil {
-		return Fit{}, err
+		return pipeline.Fit{}, err
 	}
 	return p.refit(), nil
 }
@@ -113,10 +119,10 @@ type planner struct {
 	plans []*split.Plan
 }
 
-func (v Validation) planner(ctx context.Context, source CohortSource) (planner, error) {
+func (v Validation) planner(ctx context.Context, source timeline.Finder) (planner, error) {
 	p := planner{Validation: v}
 	for _, sum := range v.Pool {
-		c, err := source.Cohort(ctx, sum)
+		c, err := source.Timeline(ctx, sum)
 		if err != nil {
 			return p, err
 		}
@@ -134,12 +140,12 @@ func (p planner) judged(folds []int) []int {
 
 // fit holds the same folds out of every subject in the pool. It scores all that it holds out, so one
 // fit serves every subject, and every outer or inner round, that trains on those rows.
-func (p planner) fit(f split.Fit) Fit {
+func (p planner) fit(f split.Fit) pipeline.Fit {
 	own := p.plans[p.Subject]
 	ordered := own.Scheme == split.Forward || own.Scheme == split.Split
-	fit := Fit{Pipeline: p.Pipeline}
+	fit := pipeline.Fit{Pipeline: p.Pipeline}
 	for i, plan := range p.plans {
-		part := Part{Cohort: p.Pool[i]}
+		part := pipeline.Part{Timeline: p.Pool[i]}
 		for fold := range plan.Folds {
 			switch {
 			case slices.Contains(f.Train, fold), !ordered && fold >= own.Folds:
@@ -154,10 +160,10 @@ func (p planner) fit(f split.Fit) Fit {
 }
 
 // without trains on whole subjects, and scores the whole of those that are left out.
-func (p planner) without(subjects ...int) Fit {
-	fit := Fit{Pipeline: p.Pipeline}
+func (p planner) without(subjects ...int) pipeline.Fit {
+	fit := pipeline.Fit{Pipeline: p.Pipeline}
 	for i, plan := range p.plans {
-		part := Part{Cohort: p.Pool[i], Train: count(plan.Folds)}
+		part := pipeline.Part{Timeline: p.Pool[i], Train: count(plan.Folds)}
 		if slices.Contains(subjects, i) {
 			part.Train, part.Test = nil, part.Train
 		}
@@ -166,7 +172,7 @@ func (p planner) without(subjects ...int) Fit {
 	return fit
 }
 
-func (p planner) refit() Fit {
+func (p planner) refit() pipeline.Fit {
 	fit := p.without()
 	if p.Scope == LeaveSubjectOut {
 		fit.Parts = slices.Delete(fit.Parts, p.Subject, p.Subject+1)

@@ -1,10 +1,10 @@
-package pipeline
+package inputs
 
 import (
 	"context"
 	"errors"
 
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/infra/store"
 )
 
@@ -15,19 +15,19 @@ type Stored struct {
 }
 
 // Get implements Objects.
-func (s Stored) Get(ctx context.Context, key task.Key) ([]byte, error) {
+func (s Stored) Get(ctx context.Context, key keys.Key) ([]byte, error) {
 	data, err := s.Store.Get(ctx, key.String())
 	return data, s.classify(ctx, key, err)
 }
 
 // Map implements Objects.
-func (s Stored) Map(ctx context.Context, key task.Key) ([]byte, func(), error) {
+func (s Stored) Map(ctx context.Context, key keys.Key) ([]byte, func(), error) {
 	data, release, err := s.Cache.Map(ctx, key.String())
 	return data, release, s.classify(ctx, key, err)
 }
 
 // classify removes a damaged object, so that it is made again like one that is missing.
-func (s Stored) classify(ctx context.Context, key task.Key, err error) error {
+func (s Stored) classify(ctx context.Context, key keys.Key, err error) error {
 	if errors.Is(err, store.ErrDamaged) {
 		if err := s.Store.Delete(ctx, key.String()); err != nil {
 			return err

@@ -1,4 +1,4 @@
-package pipeline
+package fit
 
 import (
 	"context"
@@ -6,64 +6,60 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/features"
+	"github.com/szsweep/szsweep/internal/engine/chunk"
+	"github.com/szsweep/szsweep/internal/engine/codec"
 	"github.com/szsweep/szsweep/internal/engine/extract"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/memo"
 )
 
 type described struct {
-	layout  *Layout
+	layout  *pipeline.Layout
 	columns []features.Column
 	names   []string
 }
 
-func (e *Engine) describe(p *pool) (described, error) {
-	return memo.Get(e.memo, digest.Of("layout", p.sums, p.view), func() (described, int64, error) {
-		layout, err := NewLayout(p.view, p.cohorts)
+func (e *Fitter) describe(p *pool) (described, error) {
+	return memo.Get(e.Memo, digest.Of("layout", p.sums, p.view), func() (described, int64, error) {
+		layout, err := timeline.Layout(p.view, p.timelines)
 		if err != nil {
 			return described{}, 0, err
 		}
 		d := described{layout: layout, columns: layout.Columns()}
-		d.names = names(d.columns)
+		d.names = pipeline.Names(d.columns)
 		return d, 400 * int64(len(d.columns)), nil
 	})
 }
 
-func names(columns []features.Column) []string {
-	out := make([]string, len(columns))
-	for i, c := range columns {
-		out[i] = c.Name
-	}
-	return out
-}
-
 // matrix joins the layout's panels. A panel's columns, and so their sorted order, are shared by every
 // stack of features that has the panel.
-func (e *Engine) matrix(ctx context.Context, p *pool, d described) (classifiers.Matrix, error) {
+func (e *Fitter) matrix(ctx context.Context, p *pool, d described) (classifiers.Matrix, error) {
 	bare := p.view
 	bare.Features = nil
 	large := 4*int64(p.total)*int64(len(d.columns)) > e.budget/4
 	x := make(classifiers.Matrix, 0, len(d.columns))
-	var lost losses
+	var lost inputs.Losses
 	for _, panel := range d.layout.Panels {
-		columns, err := memo.Get(e.memo, digest.Of("panel", p.sums, bare, panel.Window, panel.Family), func() (classifiers.Matrix, int64, error) {
+		columns, err := memo.Get(e.Memo, digest.Of("panel", p.sums, bare, panel.Window, panel.Family), func() (classifiers.Matrix, int64, error) {
 			columns, size, err := e.allocate(p.total, len(panel.Columns), large)
 			if err == nil {
 				err = e.fill(ctx, p, panel, columns)
 			}
 			return columns, size, err
 		})
-		if err := lost.note(err); err != nil {
+		if err := lost.Note(err); err != nil {
 			return nil, err
 		}
 		x = append(x, columns...)
 	}
-	return x, lost.last
+	return x, lost.Err()
 }
 
 // allocate returns zeroed columns, and what they count against the memory budget.
-func (e *Engine) allocate(rows, count int, onDisk bool) (classifiers.Matrix, int64, error) {
+func (e *Fitter) allocate(rows, count int, onDisk bool) (classifiers.Matrix, int64, error) {
 	// Four bytes a value, and up to four for its place in the sorted column.
 	size := 8 * int64(rows) * int64(count)
 	if !onDisk {
@@ -84,14 +80,14 @@ func cutColumns(values []float32, count int) classifiers.Matrix {
 }
 
 // fill copies a panel's blocks into the rows of x.
-func (e *Engine) fill(ctx context.Context, p *pool, panel Panel, x classifiers.Matrix) error {
+func (e *Fitter) fill(ctx context.Context, p *pool, panel pipeline.Panel, x classifiers.Matrix) error {
 	defer e.disk.pass()()
 	stack := p.view.Stack()
-	var lost losses
+	var lost inputs.Losses
 	next := 0
-	for i, c := range p.cohorts {
+	for i, c := range p.timelines {
 		spec := p.view.Spec(c.Channels, panel.Grid)
-		var recipes []Recipe
+		var recipes []pipeline.Recipe
 		rate, width := 0.0, 0
 		for _, chunk := range e.Chunks(p.sums[i], c, spec) {
 			if chunk.Rate != rate {
@@ -99,20 +95,20 @@ func (e *Engine) fill(ctx context.Context, p *pool, panel Panel, x classifiers.M
 				if err != nil {
 					return err
 				}
-				if recipes, err = Recipes(names(panel.Columns), d.Columns, p.view.Summaries); err != nil {
+				if recipes, err = pipeline.Recipes(pipeline.Names(panel.Columns), d.Columns, p.view.Summaries); err != nil {
 					return err
 				}
 				rate, width = chunk.Rate, len(d.Columns)
 			}
 			copies := plan(c, chunk, stack, panel.Skip, &next)
-			data, release, err := e.objects.Map(ctx, chunk.Block(panel.Family))
+			data, release, err := e.Objects.Map(ctx, chunk.Block(panel.Family))
 			if err != nil {
-				if err := lost.note(err); err != nil {
+				if err := lost.Note(err); err != nil {
 					return err
 				}
 				continue
 			}
-			block, err := task.ReadBlock(data, chunk.Rows, width)
+			block, err := codec.ReadBlock(data, chunk.Rows, width)
 			for j := 0; err == nil && j < len(x); j++ {
 				for _, m := range copies {
 					recipes[j].Fill(x[j].Values[m.to:m.to+m.rows], block, m.from)
@@ -124,17 +120,17 @@ func (e *Engine) fill(ctx context.Context, p *pool, panel Panel, x classifiers.M
 			}
 		}
 	}
-	return lost.last
+	return lost.Err()
 }
 
 // move is consecutive rows of a block that are consecutive rows of the matrix.
 type move struct{ from, to, rows int }
 
 // plan finds the chunk's windows that are rows of the stack, and advances next past them.
-func plan(c *task.Cohort, chunk task.Chunk, stack extract.Stack, skip int, next *int) []move {
+func plan(c *timeline.Timeline, part chunk.Chunk, stack extract.Stack, skip int, next *int) []move {
 	var moves []move
 	at := 0
-	for _, run := range chunk.Runs {
+	for _, run := range part.Runs {
 		r := &c.Recordings[run.Recording].Recording
 		first := max(run.From, skip)
 		rows := min(run.To, skip+stack.Rows(extract.Segments(r)[run.Segment].Samples, r.Rate)) - first

@@ -1,4 +1,4 @@
-package pipeline
+package evaluate
 
 import (
 	"context"
@@ -6,7 +6,11 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/search/score"
 	"github.com/szsweep/szsweep/search/split"
 	"github.com/szsweep/szsweep/step"
@@ -14,15 +18,15 @@ import (
 
 // Judge applies decisions to the held-out scores of one score task. It is for one goroutine.
 type Judge struct {
-	engine   *Engine
+	loader   *inputs.Loader
 	metric   string
 	subjects []*judged
 }
 
 // judged is one subject's scores for the tree count and combination that were last asked for.
 type judged struct {
-	task.Validation
-	rounds  []task.Round
+	validation.Validation
+	rounds  []validation.Round
 	timed   bool // whether consecutive rows are consecutive in time
 	trees   int
 	combine string
@@ -31,15 +35,15 @@ type judged struct {
 }
 
 // NewJudge prepares a score task.
-func (e *Engine) NewJudge(ctx context.Context, s task.Score) (*Judge, error) {
-	j := &Judge{engine: e, metric: s.Metric}
-	learned := slices.ContainsFunc(s.Decisions, task.Decision.Learned)
+func NewJudge(ctx context.Context, loader *inputs.Loader, s task.Score) (*Judge, error) {
+	j := &Judge{loader: loader, metric: s.Metric}
+	learned := slices.ContainsFunc(s.Decisions, pipeline.Decision.Learned)
 	for _, v := range s.Validations {
-		rounds, err := v.Rounds(ctx, e, learned)
+		rounds, err := v.Rounds(ctx, loader, learned)
 		if err != nil {
 			return nil, err
 		}
-		c, err := e.Cohort(ctx, v.Pool[v.Subject])
+		c, err := loader.Timeline(ctx, v.Pool[v.Subject])
 		if err != nil {
 			return nil, err
 		}
@@ -50,15 +54,15 @@ func (e *Engine) NewJudge(ctx context.Context, s task.Score) (*Judge, error) {
 }
 
 // Result judges one decision. Decisions with the same trees and combination are cheapest one after another.
-func (j *Judge) Result(ctx context.Context, d task.Decision) (task.Result, error) {
-	var result task.Result
+func (j *Judge) Result(ctx context.Context, d pipeline.Decision) (codec.Result, error) {
+	var result codec.Result
 	var helds []*score.Held
 	var metrics []score.Metrics
 	var evidence []score.Evidence
 	for _, s := range j.subjects {
-		thresholds, crossed, err := s.thresholds(ctx, j.engine, d)
+		thresholds, crossed, err := s.thresholds(ctx, j.loader, d)
 		if errors.Is(err, step.ErrInapplicable) {
-			return task.Result{Skipped: err.Error()}, nil
+			return codec.Result{Skipped: err.Error()}, nil
 		} else if err != nil {
 			return result, err
 		}
@@ -85,13 +89,13 @@ var untimed = []string{"auc", "auc_sd", "auc_pooled", "auc_low", "auc_high", "av
 	"sensitivity", "specificity", "precision", "f1", "accuracy", "majority", "time_in_warning"}
 
 // thresholds loads the scores that d needs, and returns its threshold in each judged fold.
-func (s *judged) thresholds(ctx context.Context, e *Engine, d task.Decision) (byFold map[int]float64, crossed bool, err error) {
+func (s *judged) thresholds(ctx context.Context, loader *inputs.Loader, d pipeline.Decision) (byFold map[int]float64, crossed bool, err error) {
 	if s.held == nil || s.trees != d.Trees || s.combine != d.Combine {
-		stretches, err := e.Stretches(ctx, task.Outer(s.rounds), s.Target, d)
+		stretches, err := Stretches(ctx, loader, validation.Outer(s.rounds), s.Target, d)
 		if err != nil {
 			return nil, false, err
 		}
-		s.held, s.inner = score.NewHeld(stretches, s.Target == task.Preictal), map[int][]score.Stretch{}
+		s.held, s.inner = score.NewHeld(stretches, s.Target == pipeline.Preictal), map[int][]score.Stretch{}
 		s.trees, s.combine = d.Trees, d.Combine
 	}
 	byFold = map[int]float64{}
@@ -101,7 +105,7 @@ func (s *judged) thresholds(ctx context.Context, e *Engine, d task.Decision) (by
 				return nil, false, step.Inapplicable("the threshold %s is learned from held-out scores within each fold's training rows, which takes %s",
 					d.Threshold.Name, s.innerNeeds())
 			}
-			if s.inner[i], err = e.Stretches(ctx, round.Inner, s.Target, d); err != nil {
+			if s.inner[i], err = Stretches(ctx, loader, round.Inner, s.Target, d); err != nil {
 				return nil, false, err
 			}
 		}
@@ -118,7 +122,7 @@ func (s *judged) thresholds(ctx context.Context, e *Engine, d task.Decision) (by
 }
 
 func (s *judged) innerNeeds() string {
-	if s.Scope == task.LeaveSubjectOut {
+	if s.Scope == validation.LeaveSubjectOut {
 		return "three subjects"
 	}
 	return "two seizures among them"

@@ -1,4 +1,4 @@
-package task
+package keys
 
 import (
 	"slices"
@@ -8,6 +8,7 @@ import (
 	"github.com/szsweep/szsweep/classifiers/builtin"
 	"github.com/szsweep/szsweep/features"
 	"github.com/szsweep/szsweep/features/selection"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/score"
 	"github.com/szsweep/szsweep/step"
@@ -41,3 +42,9 @@ func versions(steps ...step.Step) []string {
 var Build = sync.OnceValue(func() string {
 	return digest.Of(extractVersion, fitVersion, scoreVersion, stepVersions()).String()[:12]
 })
+
+// Versions returns the version of each of a pipeline's steps.
+func Versions(p pipeline.Pipeline) []string {
+	steps := slices.Concat(p.View.Preprocess, p.View.Features, p.Select, []step.Step{p.Balance, p.Classifier})
+	return versions(steps...)
+}

@@ -1,26 +1,25 @@
-// Package pipeline does the numerical work of a trial: it labels rows, assembles matrices from blocks,
-// fits selection and classifier on training rows, and arranges held-out scores for judging.
-package pipeline
+package timeline
 
 import (
 	"math"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/extract"
-	"github.com/szsweep/szsweep/internal/engine/task"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/search/split"
 )
 
-// row is one stack of windows in a cohort. Rows are in the order of recordings, then of time.
-type row struct {
-	end       float64
-	recording int32
-	span      int32
-	fold      int32 // -1 when the window reaches across two spans, and so belongs to no fold
+// Row is one stack of windows in a timeline. Rows are in the order of recordings, then of time.
+type Row struct {
+	End       float64
+	Recording int32
+	Span      int32
+	Fold      int32 // -1 when the window reaches across two spans, and so belongs to no fold
 }
 
-func layRows(c *task.Cohort, stack extract.Stack) []row {
-	var rows []row
+// Rows lays a stack of windows over the timeline.
+func Rows(c *Timeline, stack extract.Stack) []Row {
+	var rows []Row
 	spans, s := c.Plan.Spans, 0
 	longest := stack[len(stack)-1].Window
 	for i := range c.Recordings {
@@ -42,45 +41,37 @@ func layRows(c *task.Cohort, stack extract.Stack) []row {
 				case c.Plan.Scheme == split.Shuffled:
 					fold = c.Plan.RowFold(c.Seed, len(rows))
 				}
-				rows = append(rows, row{end, int32(i), int32(s), int32(fold)})
+				rows = append(rows, Row{end, int32(i), int32(s), int32(fold)})
 			}
 		}
 	}
 	return rows
 }
 
-// Classes of a window. With two classes, late stands for the positive one.
-const (
-	ignored    = -1
-	background = 0
-	late       = 1
-	early      = 2
-)
-
-// classify returns the class of the window of the given length that ends at end, and the seconds
+// Classify returns the class of the window of the given length that ends at end, and the seconds
 // from its seizure's onset to that end, which is NaN outside seizures.
-func classify(r *task.Recording, l task.Labels, window, end float64) (class int8, sinceOnset float64) {
-	onset, positive := 0.0, r.Label == dataset.Ictal || (r.Label == dataset.Preictal && l.Target == task.Preictal)
+func Classify(r *Recording, l pipeline.Labels, window, end float64) (class int8, sinceOnset float64) {
+	onset, positive := 0.0, r.Label == dataset.Ictal || (r.Label == dataset.Preictal && l.Target == pipeline.Preictal)
 	if r.Latency != nil {
 		onset = -*r.Latency
 	}
 	if r.Continuous {
 		onset, positive = covering(r.Events, l.Rule, end-window, end)
 		if !positive && (touches(r.Ignore, 0, end-window, end) || (l.Margin > 0 && touches(r.Events, l.Margin, end-window, end))) {
-			return ignored, math.NaN()
+			return pipeline.ClassIgnored, math.NaN()
 		}
 	}
 	if !positive {
-		return background, math.NaN()
+		return pipeline.ClassBackground, math.NaN()
 	}
 	isEarly := end-window-onset < l.Early
 	switch {
-	case l.Target == task.Early && !isEarly:
-		return background, end - onset
-	case l.Target == task.ThreeClasses && isEarly:
-		return early, end - onset
+	case l.Target == pipeline.Early && !isEarly:
+		return pipeline.ClassBackground, end - onset
+	case l.Target == pipeline.ThreeClasses && isEarly:
+		return pipeline.ClassEarly, end - onset
 	}
-	return late, end - onset
+	return pipeline.ClassPositive, end - onset
 }
 
 // covering returns the onset of the event that, by the rule, the window belongs to.
@@ -114,15 +105,17 @@ func touches(events []dataset.Event, margin, start, end float64) bool {
 	return false
 }
 
-// foldSet marks the given folds of a plan.
-type foldSet []bool
+// FoldSet marks the given folds of a plan.
+type FoldSet []bool
 
-func newFoldSet(plan *split.Plan, folds []int) foldSet {
-	set := make(foldSet, plan.Folds)
+// NewFoldSet returns the set of the given folds.
+func NewFoldSet(plan *split.Plan, folds []int) FoldSet {
+	set := make(FoldSet, plan.Folds)
 	for _, f := range folds {
 		set[f] = true
 	}
 	return set
 }
 
-func (s foldSet) has(r row) bool { return r.fold >= 0 && s[r.fold] }
+// Has reports whether the row is in one of the folds.
+func (s FoldSet) Has(r Row) bool { return r.Fold >= 0 && s[r.Fold] }

@@ -1,0 +1,95 @@
+package pipeline
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/szsweep/szsweep/classifiers"
+	"github.com/szsweep/szsweep/features/selection"
+)
+
+// Fitted is all that a pipeline learned from its training rows. It is stored as JSON.
+type Fitted struct {
+	// Panels names the columns of the matrix, for each window and family in turn.
+	Panels [][]string `json:"panels"`
+	// Medians replaces the missing cells of a feature table; it is nil for signals.
+	Medians    []float32              `json:"medians,omitempty"`
+	Transforms []*selection.Transform `json:"transforms,omitempty"`
+	// Classifier is the model's own encoding.
+	Classifier []byte `json:"classifier"`
+}
+
+// Prepare turns a matrix of the fitted columns into what the classifier takes.
+func (f *Fitted) Prepare(x classifiers.Matrix) (classifiers.Matrix, error) {
+	mismatch := errors.New("the model's steps do not fit its columns")
+	if len(f.Medians) > len(x) {
+		return nil, mismatch
+	}
+	x = Impute(x, f.Medians)
+	for _, t := range f.Transforms {
+		if t == nil || t.Inputs() != len(x) {
+			return nil, mismatch
+		}
+		x = t.Apply(x)
+	}
+	return x, nil
+}
+
+// Positive returns the score for a target from a classifier's scores for one row.
+// With three classes a seizure is late or early.
+func Positive(scores [][]float32, target string, row int) float32 {
+	switch {
+	case len(scores) == 1:
+		return scores[0][row]
+	case target == Early:
+		return scores[ClassEarly-1][row]
+	}
+	return min(1, scores[ClassPositive-1][row]+scores[ClassEarly-1][row])
+}
+
+// The classes of a window. With three classes, ClassPositive is the late part of a seizure.
+const (
+	ClassIgnored    = -1
+	ClassBackground = 0
+	ClassPositive   = 1
+	ClassEarly      = 2
+)
+
+func missing(v float32) bool { return v != v || math.IsInf(float64(v), 0) }
+
+// Medians returns each column's median over the given rows, passing over missing cells.
+func Medians(x classifiers.Matrix, rows []int32) []float32 {
+	out := make([]float32, len(x))
+	var present []float32
+	for j, column := range x {
+		present = present[:0]
+		for _, r := range rows {
+			if v := column.Values[r]; !missing(v) {
+				present = append(present, v)
+			}
+		}
+		if slices.Sort(present); len(present) > 0 {
+			out[j] = present[len(present)/2]
+		}
+	}
+	return out
+}
+
+// Impute returns x with each column's missing cells replaced by its median.
+func Impute(x classifiers.Matrix, medians []float32) classifiers.Matrix {
+	x = slices.Clone(x)
+	for j, median := range medians {
+		if !slices.ContainsFunc(x[j].Values, missing) {
+			continue
+		}
+		values := slices.Clone(x[j].Values)
+		for i, v := range values {
+			if missing(v) {
+				values[i] = median
+			}
+		}
+		x[j] = &classifiers.Column{Values: values}
+	}
+	return x
+}
