@@ -39,7 +39,8 @@ func planAR(s step.Step, l Layout) (recipe, error) {
 			}
 			n.perChannel(measures...)
 		},
-		cost: cost,
+		additive: true,
+		cost:     cost,
 		start: func(w *window) extractor {
 			fit := arFit{w: w, aic: aic, sums: make([]lanes.V, order+1), r: make([]float64, order+1), a: make([]float64, order), errors: make([]float64, order)}
 			if recursive {

@@ -48,6 +48,7 @@ func TestVoltsAndMicrovoltsAgree(t *testing.T) {
 	powers := map[string]float64{
 		"se": 2, "var_q": 2, "variance": 2, "band_energy": 2, "band_power": 2, "band_power_dc": 2, "spectrogram": 2,
 		"line_length": 1, "mean": 1, "spectrum": 1, "wavelet": 1, "hills": 1, "fft": 1,
+		"log_band_power": 2, "band_covariance_own": 2 * math.Ln10,
 	}
 	for name, x := range awkward(t) {
 		for _, family := range everyFamily() {
@@ -55,7 +56,7 @@ func TestVoltsAndMicrovoltsAgree(t *testing.T) {
 			_, got := extract(t, mapped(x, func(v float64) float64 { return v * unit }), 200, family)
 			for i, c := range columns {
 				v, power := float64(got[i]), powers[c.Measure]
-				if c.Measure != "hills" && c.Measure != "fft" && !family.Bool("log") {
+				if !c.Log || c.Measure == "mean" || c.Measure == "var_q" {
 					v /= math.Pow(unit, power)
 				} else if name != "silence" {
 					v -= power * math.Log10(unit)
@@ -89,12 +90,18 @@ func TestFlatChannelGivesItsStatedValuesAndLeavesOthersAlone(t *testing.T) {
 			switch {
 			case strings.Contains(c.Name, "eigenvalue"):
 				continue // there is one more, so their numbers shift
+			case c.Family == "band_covariance":
+				continue // the number of channels is in its definition; see TestBandCovarianceOfSingularWindows
 			case !slices.Contains(c.Channels, "c9"):
 				want = exactly(without[c.Name])
 			case c.Family == "fractal":
 				want = exactly(1)
 			case c.Measure == "hills" || c.Family == "fft":
 				want = near{-5.5, 0.5} // 1e-8 of the loudest channel's magnitudes, which are about 500
+			case c.Family == "log_band_power":
+				want = near{-15, 0.5} // 1e-16 of the loudest channel's power in a bin, which is about 10
+			case c.Family == "log_band_share":
+				want = near{math.Log10((c.HighHz - math.Ceil(c.LowHz)) / 100), 1e-6}
 			case family.Bool("log"):
 				want = near{-11, 1}
 			}

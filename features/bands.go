@@ -24,7 +24,14 @@ func (b band) measure() measure {
 // bandsBetween returns the bands between consecutive edges for a transform of size points.
 // It leaves out, with a warning, those above the Nyquist frequency and those that hold no bin.
 func bandsBetween(edges []float64, size int, rate float64) (bands []band, warnings []string, err error) {
-	firstBin := func(hz float64) int { return int(min(math.Ceil(hz*float64(size)/rate-slack), float64(size/2+1))) }
+	return bandsFromBin(0, edges, size, rate)
+}
+
+// bandsFromBin is like bandsBetween, but no band holds a bin below least.
+func bandsFromBin(least int, edges []float64, size int, rate float64) (bands []band, warnings []string, err error) {
+	firstBin := func(hz float64) int {
+		return max(least, int(min(math.Ceil(hz*float64(size)/rate-slack), float64(size/2+1))))
+	}
 	var above, empty int
 	for i, low := range edges[:len(edges)-1] {
 		switch b := (band{low, edges[i+1], firstBin(low), firstBin(edges[i+1])}); {
@@ -135,7 +142,7 @@ func toneMeasures(tones []tone) []measure {
 func magnitudes(w *window, tones []tone, tapered, logarithm bool) func(dst []lanes.V, g int) {
 	s, floors := w.spectrum(w.samples, tapered, tones[len(tones)-1].bin+1), w.logFloors()
 	var zero lanes.V
-	half := lanes.V{0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5}
+	half := inEveryLane(0.5)
 	return func(dst []lanes.V, g int) {
 		power := s.power()[g]
 		for i, t := range tones {

@@ -12,6 +12,7 @@ var preprocessors = []preprocessor{
 	decimateStep,
 	notchStep,
 	lowpassStep,
+	highpassStep,
 	channelsStep,
 	referenceStep,
 }

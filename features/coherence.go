@@ -27,6 +27,7 @@ var coherenceFamily = family{
 		return recipe{
 			columns:  func(n *namer) { n.perPair(toneMeasures(tones)...) },
 			warnings: warnings,
+			additive: true,
 			cost:     float64(2*l.Samples/size) * (l.fftCost(size) + 30*l.pairs()*float64(len(tones))),
 			start:    func(w *window) extractor { return startCoherence(w, size, tones) },
 		}, checkWidth(int(l.pairs()) * len(tones))

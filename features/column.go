@@ -24,6 +24,9 @@ type Column struct {
 	HighHz float64 `json:"high_hz,omitempty"`
 	// Spectral marks one bin of a spectrum.
 	Spectral bool `json:"spectral,omitempty"`
+	// Log marks a value that is compared with another by their difference: a logarithm, a value that can be negative,
+	// or an index on a fixed scale. The others are magnitudes, which are never negative and are compared by ratio.
+	Log bool `json:"log,omitempty"`
 }
 
 // Stem returns the name without its channels. It is the same for the same value of other channels.
@@ -42,6 +45,8 @@ type measure struct {
 	kind, detail    string
 	low, high       float64
 	spectral, multi bool
+	// magnitude marks, in an additive family, a column that is not.
+	magnitude bool
 }
 
 // kinds returns measures that differ by name alone.
@@ -60,6 +65,7 @@ func number(x float64) string { return strconv.FormatFloat(math.Round(x*1e6)/1e6
 type namer struct {
 	family, label string
 	channels      []string
+	additive      bool
 	columns       []Column
 }
 
@@ -67,6 +73,7 @@ type namer struct {
 func (n *namer) add(m measure, channels ...int) {
 	c := Column{Family: n.family, Measure: n.family, LowHz: m.low, HighHz: m.high, Spectral: m.spectral}
 	c.Multi = m.multi || len(channels) != 1
+	c.Log = n.additive && !m.magnitude
 	if m.kind != "" {
 		c.Measure += "_" + m.kind
 	}

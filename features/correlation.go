@@ -7,8 +7,9 @@ var correlationFamily = family{
 	pairs: true,
 	plan: func(_ step.Step, l Layout) (recipe, error) {
 		return recipe{
-			columns: func(n *namer) { n.perPair(measure{}) },
-			cost:    2 * l.pairs() * float64(l.Samples),
+			columns:  func(n *namer) { n.perPair(measure{}) },
+			additive: true,
+			cost:     2 * l.pairs() * float64(l.Samples),
 			start: func(w *window) extractor {
 				gram, matrix, work := w.covariance(0), make([]float64, w.channels*w.channels), make([]float64, w.channels)
 				return func(out []float32) {

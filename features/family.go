@@ -34,6 +34,11 @@ var families = []family{
 	correlationFamily,
 	spectrogramFamily,
 	bandPowerFamily,
+	logBandPowerFamily,
+	logBandShareFamily,
+	spectralEntropyFamily,
+	spectralEdgeFamily,
+	bandCovarianceFamily,
 }
 
 // maxColumns is the most columns that one family may give.
@@ -61,6 +66,8 @@ type recipe struct {
 	// columns names the values in the order in which the extractor writes them.
 	columns  func(n *namer)
 	warnings []string
+	// additive sets [Column.Log].
+	additive bool
 	// cost estimates the operations for one window.
 	cost  float64
 	start func(w *window) extractor
@@ -147,7 +154,7 @@ func Columns(family step.Step, l Layout) (cols []Column, warnings []string, err 
 	if err != nil {
 		return nil, nil, err
 	}
-	n := namer{family: family.Name, label: label, channels: l.Channels}
+	n := namer{family: family.Name, label: label, channels: l.Channels, additive: r.additive}
 	r.columns(&n)
 	return n.columns, r.warnings, nil
 }

@@ -84,6 +84,8 @@ type spectrum struct {
 	transform func() *transform
 	// power gives the squared moduli by group and bin.
 	power func() [][]lanes.V
+	// oneSided is nil until a periodogram reaches the Nyquist frequency.
+	oneSided func() [][]lanes.V
 }
 
 // spectrum returns the shared transform of size points, with the power of at least the given number of bins.
@@ -113,7 +115,14 @@ const (
 	// silentLog is the base 10 logarithm of a magnitude in a window with nothing but flat channels, which has no scale
 	// of its own. It lies below that of any signal above a femtovolt, written in volts.
 	silentLog = -24
+	// leastNormal is the least number that lanes.Log10 takes for a floor.
+	leastNormal = 0x1p-1022
 )
+
+// silent reports whether a sum of squared moduli of a normalized channel is no more than rounding error.
+func (w *window) silent(channel int, power float64) bool {
+	return w.flat(channel) || power <= noiseFloor*w.energies()[channel]
+}
 
 // logFloors gives the least power that a logarithm is taken of, for every lane and in the signal's own unit.
 // A flat channel takes the floor of the loudest, so that a change of unit shifts all logarithms alike.

@@ -15,9 +15,20 @@ var fractalFamily = family{
 		if l.Samples < 2*longest {
 			return recipe{}, tooShort(l, 2*longest)
 		}
-		return perChannel(l, kinds("higuchi", "katz", "petrosian"), float64(3*longest+10), func(x []float64, out []float32) {
-			out[0], out[1], out[2] = narrow(higuchi(x, longest)), narrow(katz(x)), narrow(petrosian(x))
-		}), nil
+		return recipe{
+			columns:  func(n *namer) { n.perChannel(kinds("higuchi", "katz", "petrosian")...) },
+			additive: true,
+			cost:     float64(3*longest+10) * l.values(),
+			start: func(w *window) extractor {
+				x := make([]float64, w.samples)
+				return func(out []float32) {
+					for c := range w.channels {
+						w.row(x, c)
+						out[3*c], out[3*c+1], out[3*c+2] = narrow(higuchi(x, longest)), narrow(katz(x)), narrow(petrosian(x))
+					}
+				}
+			},
+		}, nil
 	},
 }
 

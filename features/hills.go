@@ -43,6 +43,7 @@ func planHills(_ step.Step, l Layout) (recipe, error) {
 			n.perChannel(toneMeasures(tones)...)
 		},
 		warnings: warnings,
+		additive: true,
 		cost:     2*l.fftCost(l.Samples) + channels*float64(samples)*(channels+20) + 20*channels*channels*(channels+100),
 		start:    func(w *window) extractor { return startHills(w, tones, samples) },
 	}, nil

@@ -3,6 +3,7 @@ package features
 import (
 	"math"
 
+	"github.com/szsweep/szsweep/features/internal/lanes"
 	"github.com/szsweep/szsweep/step"
 )
 
@@ -12,35 +13,31 @@ var hjorthFamily = family{
 		if l.Samples < 4 {
 			return recipe{}, tooShort(l, 4)
 		}
-		return perChannel(l, kinds("mobility", "complexity"), 12, func(x []float64, out []float32) {
-			signal := deviation(x)
-			x = differences(x)
-			slope := deviation(x)
-			curvature := deviation(differences(x))
-			out[0], out[1] = narrow(ratio(slope, signal)), narrow(ratio(curvature*signal, slope*slope))
-		}), nil
+		return recipe{
+			columns: func(n *namer) { n.perChannel(kinds("mobility", "complexity")...) },
+			cost:    12 * l.values(),
+			start:   startHjorth,
+		}, nil
 	},
 }
 
-// differences replaces x by the differences of its consecutive samples.
-func differences(x []float64) []float64 {
-	for t, next := range x[1:] {
-		x[t] = next - x[t]
+func startHjorth(w *window) extractor {
+	values := make([]lanes.V, 2)
+	return func(out []float32) {
+		for g, x := range w.groups {
+			v := lanes.DifferenceVariances(x)
+			for l := range lanes.Width {
+				signal, slope, curvature := deviation(v[0][l]), deviation(v[1][l]), deviation(v[2][l])
+				values[0][l], values[1][l] = ratio(slope, signal), ratio(curvature*signal, slope*slope)
+			}
+			w.write(out, len(values), 1, g, values)
+		}
 	}
-	return x[:len(x)-1]
 }
 
-// deviation returns the standard deviation of normalized samples or of their differences; 0 if it is rounding error.
-func deviation(x []float64) float64 {
-	var mean, squares float64
-	for _, v := range x {
-		mean += v
-	}
-	mean /= float64(len(x))
-	for _, v := range x {
-		squares += (v - mean) * (v - mean)
-	}
-	if d := math.Sqrt(squares / float64(len(x))); d > flatRange {
+// deviation returns the root of a variance of normalized samples or of their differences, or 0 for rounding error.
+func deviation(variance float64) float64 {
+	if d := math.Sqrt(variance); d > flatRange {
 		return d
 	}
 	return 0

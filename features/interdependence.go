@@ -33,8 +33,9 @@ var interdependenceFamily = family{
 					}
 				}
 			},
-			cost:  l.values() * float64(16*l.Samples+3*dim*k*len(l.Channels)),
-			start: func(w *window) extractor { return newDependence(w, dim, lag, k, exclude).extract },
+			additive: true,
+			cost:     l.values() * float64(16*l.Samples+3*dim*k*len(l.Channels)),
+			start:    func(w *window) extractor { return newDependence(w, dim, lag, k, exclude).extract },
 		}, nil
 	},
 }

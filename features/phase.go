@@ -53,9 +53,10 @@ func planPhase(_ step.Step, l Layout) (recipe, error) {
 	}
 	size := fft.FastLength(l.Samples + reach)
 	r := recipe{
-		columns: func(n *namer) { namePhase(n, filters) },
-		cost:    float64(len(filters)) * (2*l.fftCost(size) + 100*l.values() + 60*l.pairs()*float64(l.Samples)),
-		start:   func(w *window) extractor { return newSynchrony(w, filters, size, l.Rate).extract },
+		columns:  func(n *namer) { namePhase(n, filters) },
+		additive: true,
+		cost:     float64(len(filters)) * (2*l.fftCost(size) + 100*l.values() + 60*l.pairs()*float64(l.Samples)),
+		start:    func(w *window) extractor { return newSynchrony(w, filters, size, l.Rate).extract },
 	}
 	if len(filters) < len(edges) {
 		r.warnings = []string{aboveNyquist(len(edges)-len(filters), len(edges), "bands", l.Rate)}

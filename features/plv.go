@@ -12,9 +12,10 @@ var plvFamily = family{
 	pairs: true,
 	plan: func(_ step.Step, l Layout) (recipe, error) {
 		return recipe{
-			columns: func(n *namer) { n.perPair(measure{}) },
-			cost:    2*l.fftCost(l.Samples) + 20*l.values() + 8*l.pairs()*float64(l.Samples),
-			start:   startPLV,
+			columns:  func(n *namer) { n.perPair(measure{}) },
+			additive: true,
+			cost:     2*l.fftCost(l.Samples) + 20*l.values() + 8*l.pairs()*float64(l.Samples),
+			start:    startPLV,
 		}, nil
 	},
 }
@@ -29,7 +30,7 @@ func startPLV(w *window) extractor {
 	}
 	cos, sin := w.newGroups(n), w.newGroups(n)
 	cc, ss, sc := newProducts(w.channels), newProducts(w.channels), newProducts(w.channels)
-	ones := lanes.V{1, 1, 1, 1, 1, 1, 1, 1}
+	ones := inEveryLane(1)
 	return func(out []float32) {
 		for p, z := range s.transform().packed {
 			lanes.Rotate(work, z, hilbert)

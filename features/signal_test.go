@@ -98,6 +98,7 @@ func everyFamily() []step.Step {
 	steps := []step.Step{
 		with("ar", "order", "aic", "max_order", 8), with("ar", "order", 6, "method", "rls"), with("band_power", "dc", true),
 		with("spectrogram", "log", true, "frames", 4), with("interdependence", "exclude", 3), with("var", "lag", 1),
+		with("log_band_share", "taper", true), with("band_covariance", "taper", true, "shrinkage", 0.2),
 	}
 	for _, d := range features.Families() {
 		switch d.Name {

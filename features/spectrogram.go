@@ -41,8 +41,9 @@ func planSpectrogram(s step.Step, l Layout) (recipe, error) {
 			}
 			n.perChannel(measures...)
 		},
-		cost:  float64(frames) * (l.fftCost(size) + 50*float64(bins*len(l.Channels))),
-		start: func(w *window) extractor { return startSpectrogram(w, size, bins, frames, s.Bool("log")) },
+		additive: s.Bool("log"),
+		cost:     float64(frames) * (l.fftCost(size) + 50*float64(bins*len(l.Channels))),
+		start:    func(w *window) extractor { return startSpectrogram(w, size, bins, frames, s.Bool("log")) },
 	}
 	if bins < s.Int("bins") {
 		r.warnings = []string{aboveNyquist(s.Int("bins")-bins, s.Int("bins"), "frequencies", l.Rate)}

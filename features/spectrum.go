@@ -32,6 +32,7 @@ func planMagnitudes(l Layout, low, high int, tapered, logarithm bool) (recipe, e
 	return recipe{
 		columns:  func(n *namer) { n.perChannel(toneMeasures(tones)...) },
 		warnings: warnings,
+		additive: logarithm,
 		cost:     l.fftCost(l.Samples) + 50*float64(len(tones)*len(l.Channels)),
 		start: func(w *window) extractor {
 			measure, values := magnitudes(w, tones, tapered, logarithm), make([]lanes.V, len(tones))

@@ -23,9 +23,10 @@ func planVAR(s step.Step, l Layout) (recipe, error) {
 	}
 	unknowns := float64(lag * channels)
 	r := recipe{
-		columns: func(n *namer) { nameVAR(n, lag) },
-		cost:    2*l.values()*float64((lag+1)*channels) + unknowns*unknowns*(unknowns/3+2*float64(channels)),
-		start:   func(w *window) extractor { return newVARFit(w, lag).extract },
+		columns:  func(n *namer) { nameVAR(n, lag) },
+		additive: true,
+		cost:     2*l.values()*float64((lag+1)*channels) + unknowns*unknowns*(unknowns/3+2*float64(channels)),
+		start:    func(w *window) extractor { return newVARFit(w, lag).extract },
 	}
 	if l.Samples-lag <= lag*channels {
 		r.warnings = []string{fmt.Sprintf("a window gives %d equations for %d unknowns, so the fit is exact and says little; "+
@@ -37,7 +38,7 @@ func planVAR(s step.Step, l Layout) (recipe, error) {
 func nameVAR(n *namer, lag int) {
 	entry := func(kind, detail string, a, b int) {
 		if a == b {
-			n.add(measure{kind: kind, detail: detail + " own", multi: len(n.channels) > 1}, a)
+			n.add(measure{kind: kind, detail: detail + " own", multi: len(n.channels) > 1, magnitude: kind == "q"}, a)
 		} else {
 			n.add(measure{kind: kind, detail: detail}, a, b)
 		}

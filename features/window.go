@@ -17,6 +17,7 @@ type window struct {
 	spectra     map[spectrumKey]*spectrum
 	covariances map[int]func() products
 	energies    func() []float64
+	moments     func() [][3]lanes.V
 }
 
 func newWindow(l Layout) *window {
@@ -28,6 +29,12 @@ func newWindow(l Layout) *window {
 	w.energies = oncePerWindow(w, energies, func() {
 		for g, x := range w.groups {
 			*inGroup(energies, g) = lanes.Dot(x, x)
+		}
+	})
+	moments := make([][3]lanes.V, len(w.groups))
+	w.moments = oncePerWindow(w, moments, func() {
+		for g, x := range w.groups {
+			moments[g] = lanes.PowerSums(x)
 		}
 	})
 	return w
@@ -97,22 +104,4 @@ func (w *window) newGroups(n int) [][]lanes.V {
 		groups[g] = make([]lanes.V, n)
 	}
 	return groups
-}
-
-// perChannel returns the plan of a family that gives the same measures of each channel from its samples alone.
-// compute gets the normalized samples, which it may change.
-func perChannel(l Layout, measures []measure, operations float64, compute func(x []float64, out []float32)) recipe {
-	return recipe{
-		columns: func(n *namer) { n.perChannel(measures...) },
-		cost:    operations * l.values(),
-		start: func(w *window) extractor {
-			x := make([]float64, w.samples)
-			return func(out []float32) {
-				for c := range w.channels {
-					w.row(x, c)
-					compute(x, out[c*len(measures):])
-				}
-			}
-		},
-	}
 }

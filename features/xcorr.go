@@ -18,9 +18,10 @@ var xcorrFamily = family{
 		reach := int(min(math.Round(s.Float("max_lag")*l.Rate), float64(l.Samples/2)))
 		size := fft.FastLength(l.Samples + reach)
 		return recipe{
-			columns: func(n *namer) { n.perPair(kinds("max", "lag")...) },
-			cost:    l.fftCost(size) + 2*l.pairs()*fft.Cost(size),
-			start:   func(w *window) extractor { return startXcorr(w, reach, size, l.Rate) },
+			columns:  func(n *namer) { n.perPair(kinds("max", "lag")...) },
+			additive: true,
+			cost:     l.fftCost(size) + 2*l.pairs()*fft.Cost(size),
+			start:    func(w *window) extractor { return startXcorr(w, reach, size, l.Rate) },
 		}, nil
 	},
 }

@@ -42,6 +42,7 @@ def plain(*names: str) -> list[Step]:
 RAT = plain("mean", "variance", "line_length", "spectrum", "wavelet", "xcorr", "coherence", "interdependence", "phase")
 COURSE = plain("fractal", "hjorth", "skewness", "kurtosis", "band_energy", "fft")
 KAGGLE = plain("se", "plv", "hills") + [("var", {"lag": 2})]
+BANDS = plain("log_band_power", "log_band_share", "spectral_entropy", "spectral_edge", "band_covariance")
 AR: list[Step] = [("ar", {"order": order, "method": method})
                   for order in (30, 5, "aic") for method in ("yule_walker", "rls")]
 
@@ -63,6 +64,13 @@ WINDOWS: list[tuple[str, int, int, float, int, bool, list[Step]]] = [
     ("odd resampling", 3, 501, 499.9, 0, False, plain("hills") + [("spectrogram", {"frames": 4, "segment": 0.05})]),
     ("minute", 2, 23977, 399.61, 0, False, plain("band_power", "correlation", "variance", "se", "plv") + [
         ("band_power", {"dc": True}), ("ar", {"order": 6, "method": "rls"})]),
+    ("scalp", 23, 256, 256, 0, True, BANDS),
+    ("scalp, tapered", 9, 512, 256, 1, False, [(name, {"taper": True}) for name, _ in BANDS]),
+    ("one channel, odd length", 1, 347, 173.61, 0, False, BANDS),
+    ("own edges", 3, 200, 100, 0, False, [
+        ("log_band_power", {"edges": [0, 2.5, 11, 60, 80]}), ("log_band_share", {"edges": [6, 10], "taper": True}),
+        ("spectral_entropy", {"min": 0, "max": 20}), ("spectral_edge", {"share": 0.5, "min": 2, "max": 30}),
+        ("band_covariance", {"edges": list(range(0, 60, 5)), "shrinkage": 0.001})]),
 ]
 
 # name, channels, samples, rate, steps
@@ -74,6 +82,8 @@ CHAINS: list[tuple[str, int, int, float, list[Step]]] = [
     ("fitzgerald", 1, 5000, 5000, plain("decimate", "notch", "lowpass")),
     ("average", 3, 150, 200, [("reference", {"to": "average"}), ("decimate", {"to": 60})]),
     ("bipolar", 3, 50, 200, [("reference", {"to": "bipolar"})]),
+    ("high-pass", 2, 400, 256, plain("highpass")),
+    ("high-pass that forgets within the signal", 1, 600, 200, [("highpass", {"hz": 8})]),
 ]
 
 

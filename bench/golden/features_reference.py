@@ -4,11 +4,11 @@ A family takes channels by samples and the rate. A preprocessing step also takes
 """
 
 import itertools
-from typing import Any, Optional, Union
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 import numpy.typing as npt
-from scipy import signal, spatial, special, stats
+from scipy import linalg, signal, spatial, special, stats
 from statsmodels.regression.linear_model import yule_walker
 
 Array = npt.NDArray[Any]
@@ -46,6 +46,54 @@ def band_power(x: Array, rate: float, dc: bool = False) -> Array:
     size = 2 ** int(np.ceil(np.log2(x.shape[1])))
     parts = in_bands(signal.periodogram(x, rate, nfft=size)[1], bin_hz(size, rate), np.r_[0:100:5, 100:201:20], rate)
     return np.stack([part.mean(axis=1) for part in parts] + [x.mean(axis=1) ** 2] * dc, axis=1)
+
+
+def one_sided(x: Array, rate: float, taper: bool) -> Array:
+    """Return the power in each bin, so that the bins of a steady signal add up to its variance."""
+    power = signal.periodogram(x, rate, "hann" if taper else "boxcar")[1] * rate / x.shape[1]
+    power[:, 0] = 0
+    return np.asarray(power)
+
+
+def log_band_power(x: Array, rate: float, edges: Sequence[float] = (0.5, 4, 8, 13, 20, 30, 50, 70),
+                   taper: bool = False) -> Array:
+    parts = in_bands(one_sided(x, rate, taper), bin_hz(x.shape[1], rate), np.array(edges), rate)
+    return np.asarray(np.log10(np.stack([part.sum(axis=1) for part in parts], axis=1)))
+
+
+def log_band_share(x: Array, rate: float, taper: bool = False, **edges: Sequence[float]) -> Array:
+    total = one_sided(x, rate, taper).sum(axis=1, keepdims=True)
+    return np.asarray(log_band_power(x, rate, taper=taper, **edges) - np.log10(total))
+
+
+def spectral_entropy(x: Array, rate: float, min: float = 0.5, max: float = 70, taper: bool = False) -> Array:
+    hz = bin_hz(x.shape[1], rate)
+    power = one_sided(x, rate, taper)[:, (hz > 0) & (hz >= min) & (hz < max)]
+    return np.asarray(stats.entropy(power, base=power.shape[1], axis=1))
+
+
+def spectral_edge(x: Array, rate: float, share: float = 0.9, min: float = 0.5, max: float = 70,
+                  taper: bool = False) -> Array:
+    hz, half = bin_hz(x.shape[1], rate), rate / x.shape[1] / 2
+    inside = (hz > 0) & (hz >= min) & (hz < max)
+    borders = np.r_[hz[inside][0] - half, hz[inside] + half]
+    return np.array([np.interp(share * row.sum(), np.r_[0, row.cumsum()], borders)
+                     for row in one_sided(x, rate, taper)[:, inside]])
+
+
+def band_covariance(x: Array, rate: float, edges: Sequence[float] = (1, 4, 8, 15, 30, 90, 170),
+                    shrinkage: float = 0.05, taper: bool = False) -> Array:
+    n, hz = x.shape[1], bin_hz(x.shape[1], rate)
+    window = signal.get_window("hann" if taper else "boxcar", n)
+    z, out = np.fft.rfft(centred(x) * window), []
+    a, b = np.triu_indices(len(x))
+    for low, high in zip(edges, edges[1:]):
+        if low < rate / 2:
+            y = np.fft.irfft(z * ((hz > 0) & (hz >= low) & (hz < high)), n)
+            c = y @ y.T / np.sum(window**2)
+            c = (1 - shrinkage) * c + shrinkage * np.trace(c) / len(x) * np.eye(len(x))
+            out.append(linalg.logm(c)[a, b] * np.where(a == b, 1, np.sqrt(2)))
+    return np.stack(out, axis=1)
 
 
 def fft(x: Array, rate: float, min: int = 1, max: int = 47, log: bool = True) -> Array:
@@ -257,6 +305,15 @@ def notch(x: Array, rate: float, causal: bool, hz: float = 60, width: float = 2,
 def lowpass(x: Array, rate: float, causal: bool, hz: float = 400) -> tuple[Array, float]:
     taps = kaiser([hz], 30, 60, rate)
     return x if taps is None else filtered(x, taps, causal), rate
+
+
+def highpass(x: Array, rate: float, causal: bool, hz: float = 0.5) -> tuple[Array, float]:
+    sections = signal.butter(2, hz, "highpass", fs=rate, output="sos")
+    if causal:
+        return signal.sosfilt(sections, x - x[:, :1]), rate
+    period = np.c_[x, x[:, -2:0:-1]]
+    response = signal.sosfreqz(sections, np.fft.rfftfreq(period.shape[1], 1 / rate), fs=rate)[1]
+    return np.fft.irfft(np.fft.rfft(period) * np.abs(response) ** 2)[:, :x.shape[1]], rate
 
 
 def reference(x: Array, rate: float, causal: bool, to: str) -> tuple[Array, float]:

@@ -130,3 +130,18 @@ func radix5(g *gen, in func(int) pair, emit func(int, pair)) {
 	emit(2, y2)
 	emit(3, y3)
 }
+
+func split(g *gen) {
+	a, b, re, im := g.base("a"), g.base("b"), g.base("re"), g.base("im")
+	lastRe, lastIm, size := g.base("re"), g.base("im"), g.length("re")
+	g.skip(lastRe, size)
+	g.skip(lastIm, size)
+	g.repeat(g.length("a"), 2, func() {
+		g.advance(-vectorBytes, lastRe, lastIm)
+		sum, difference := g.both(pair{g.at(re), g.at(im)}, pair{g.at(lastRe), g.at(lastIm)})
+		g.put(pair{g.nth(a, 0), g.nth(a, 1)}, pair{sum.re, difference.im})
+		g.put(pair{g.nth(b, 0), g.nth(b, 1)}, pair{sum.im, g.binary(g.VXORPD, difference.re, g.bits(1<<63))})
+		g.advance(vectorBytes, re, im)
+		g.advance(2*vectorBytes, a, b)
+	})
+}

@@ -44,7 +44,7 @@ func generate(dir string) error {
 	constants := map[uint64]op{}
 	names := regexp.MustCompile(`(\w+)(,| [^,]+,?)`)
 	// avo needs only the sizes of the arguments.
-	plain := strings.NewReplacer("*Query", "*byte", "Width", "8", "V", "[8]float64")
+	plain := strings.NewReplacer("*Query", "*byte", "Width", "8", "Poles", "8", "V", "[8]float64")
 	for _, k := range kernels() {
 		for _, isa := range []struct {
 			name  string

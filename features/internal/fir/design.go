@@ -1,4 +1,4 @@
-// Package fir designs linear-phase filters by the window method, and applies them.
+// Package fir designs and applies filters of finite length: linear-phase ones by the window method, and a high-pass.
 package fir
 
 import (

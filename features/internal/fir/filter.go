@@ -20,11 +20,14 @@ func New(taps []float64, factor int) *Filter {
 
 // Centered filters x with zero phase. Beyond its ends x is reflected, as often as it takes.
 func (f *Filter) Centered(x []float64) []float64 {
-	period := max(2*len(x)-2, 1)
-	return f.apply(x, f.length/2, func(i int) int {
-		i = max(i, -i) % period
-		return min(i, period-i)
-	})
+	return f.apply(x, f.length/2, func(i int) int { return reflected(i, len(x)) })
+}
+
+// reflected maps any index into a signal of n samples that is mirrored at both ends.
+func reflected(i, n int) int {
+	period := max(2*n-2, 1)
+	i = max(i, -i) % period
+	return min(i, period-i)
 }
 
 // Causal filters x so that no output uses a later sample. Before its start x holds its first value.

@@ -277,6 +277,125 @@ func spread(dst, x []V, neighbors []int32, k, dim, lag int) {
 }
 
 //go:noescape
+func powerSumsAVX2(x []V, sums *[3]V)
+
+//go:noescape
+func powerSumsAVX512(x []V, sums *[3]V)
+
+func powerSums(x []V, sums *[3]V) {
+	switch level {
+	case avx512:
+		powerSumsAVX512(x, sums)
+	case avx2:
+		powerSumsAVX2(x, sums)
+	default:
+		powerSumsGo(x, sums)
+	}
+}
+
+//go:noescape
+func differenceSumsAVX2(x, last, before []V, sums *[3]V)
+
+//go:noescape
+func differenceSumsAVX512(x, last, before []V, sums *[3]V)
+
+func differenceSums(x, last, before []V, sums *[3]V) {
+	switch level {
+	case avx512:
+		differenceSumsAVX512(x, last, before, sums)
+	case avx2:
+		differenceSumsAVX2(x, last, before, sums)
+	default:
+		differenceSumsGo(x, last, before, sums)
+	}
+}
+
+//go:noescape
+func differenceSquaresAVX2(x, last, before []V, means, sums *[3]V)
+
+//go:noescape
+func differenceSquaresAVX512(x, last, before []V, means, sums *[3]V)
+
+func differenceSquares(x, last, before []V, means, sums *[3]V) {
+	switch level {
+	case avx512:
+		differenceSquaresAVX512(x, last, before, means, sums)
+	case avx2:
+		differenceSquaresAVX2(x, last, before, means, sums)
+	default:
+		differenceSquaresGo(x, last, before, means, sums)
+	}
+}
+
+//go:noescape
+func crossingAVX2(x []V, target *V, out *[2]V)
+
+//go:noescape
+func crossingAVX512(x []V, target *V, out *[2]V)
+
+func crossing(x []V, target *V, out *[2]V) {
+	switch level {
+	case avx512:
+		crossingAVX512(x, target, out)
+	case avx2:
+		crossingAVX2(x, target, out)
+	default:
+		crossingGo(x, target, out)
+	}
+}
+
+//go:noescape
+func splitAVX2(a, b, re, im []V)
+
+//go:noescape
+func splitAVX512(a, b, re, im []V)
+
+func split(a, b, re, im []V) {
+	switch level {
+	case avx512:
+		splitAVX512(a, b, re, im)
+	case avx2:
+		splitAVX2(a, b, re, im)
+	default:
+		splitGo(a, b, re, im)
+	}
+}
+
+//go:noescape
+func reflectAVX2(matrix, u, p []V, extra int)
+
+//go:noescape
+func reflectAVX512(matrix, u, p []V, extra int)
+
+func reflect(matrix, u, p []V, extra int) {
+	switch level {
+	case avx512:
+		reflectAVX512(matrix, u, p, extra)
+	case avx2:
+		reflectAVX2(matrix, u, p, extra)
+	default:
+		reflectGo(matrix, u, p, extra)
+	}
+}
+
+//go:noescape
+func addInversesAVX2(matrix, diagonal, beside, work []V, shifts, weights *[Poles]float64)
+
+//go:noescape
+func addInversesAVX512(matrix, diagonal, beside, work []V, shifts, weights *[Poles]float64)
+
+func addInverses(matrix, diagonal, beside, work []V, shifts, weights *[Poles]float64) {
+	switch level {
+	case avx512:
+		addInversesAVX512(matrix, diagonal, beside, work, shifts, weights)
+	case avx2:
+		addInversesAVX2(matrix, diagonal, beside, work, shifts, weights)
+	default:
+		addInversesGo(matrix, diagonal, beside, work, shifts, weights)
+	}
+}
+
+//go:noescape
 func pass2AVX2(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
 
 //go:noescape

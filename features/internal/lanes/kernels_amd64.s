@@ -2868,6 +2868,1811 @@ done1:
 	VZEROUPPER
 	RET
 
+// func powerSumsAVX2(x [][8]float64, sums *[3][8]float64)
+// Requires: AVX
+TEXT ·powerSumsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    sums+24(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 64(AX), Y1
+	VMOVUPD 128(AX), Y2
+	MOVQ    x_base+0(FP), CX
+	MOVQ    x_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (CX), Y3
+	VMULPD  Y3, Y3, Y4
+	VADDPD  Y4, Y0, Y0
+	VMULPD  Y3, Y4, Y3
+	VADDPD  Y3, Y1, Y1
+	VMULPD  Y4, Y4, Y3
+	VADDPD  Y3, Y2, Y2
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	MOVQ    sums+24(FP), AX
+	VMOVUPD 32(AX), Y0
+	VMOVUPD 96(AX), Y1
+	VMOVUPD 160(AX), Y2
+	MOVQ    x_base+0(FP), CX
+	MOVQ    x_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD 32(CX), Y3
+	VMULPD  Y3, Y3, Y4
+	VADDPD  Y4, Y0, Y0
+	VMULPD  Y3, Y4, Y3
+	VADDPD  Y3, Y1, Y1
+	VMULPD  Y4, Y4, Y3
+	VADDPD  Y3, Y2, Y2
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop2
+
+done2:
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VZEROUPPER
+	RET
+
+// func powerSumsAVX512(x [][8]float64, sums *[3][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·powerSumsAVX512(SB), NOSPLIT, $0-32
+	MOVQ    sums+24(FP), AX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	MOVQ    x_base+0(FP), CX
+	MOVQ    x_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (CX), Z3
+	VMULPD  Z3, Z3, Z4
+	VADDPD  Z4, Z0, Z0
+	VMULPD  Z3, Z4, Z3
+	VADDPD  Z3, Z1, Z1
+	VMULPD  Z4, Z4, Z3
+	VADDPD  Z3, Z2, Z2
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VZEROUPPER
+	RET
+
+// func differenceSumsAVX2(x [][8]float64, last [][8]float64, before [][8]float64, sums *[3][8]float64)
+// Requires: AVX
+TEXT ·differenceSumsAVX2(SB), NOSPLIT, $0-80
+	MOVQ    sums+72(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 64(AX), Y1
+	VMOVUPD 128(AX), Y2
+	MOVQ    x_base+0(FP), CX
+	MOVQ    last_base+24(FP), DX
+	MOVQ    before_base+48(FP), BX
+	MOVQ    x_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (DX), Y3
+	VMOVUPD (CX), Y4
+	VSUBPD  Y3, Y4, Y5
+	VSUBPD  (BX), Y3, Y3
+	VSUBPD  Y3, Y5, Y3
+	VADDPD  Y4, Y0, Y0
+	VADDPD  Y5, Y1, Y1
+	VADDPD  Y3, Y2, Y2
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	MOVQ    sums+72(FP), AX
+	VMOVUPD 32(AX), Y0
+	VMOVUPD 96(AX), Y1
+	VMOVUPD 160(AX), Y2
+	MOVQ    x_base+0(FP), CX
+	MOVQ    last_base+24(FP), DX
+	MOVQ    before_base+48(FP), BX
+	MOVQ    x_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD 32(DX), Y3
+	VMOVUPD 32(CX), Y4
+	VSUBPD  Y3, Y4, Y5
+	VSUBPD  32(BX), Y3, Y3
+	VSUBPD  Y3, Y5, Y3
+	VADDPD  Y4, Y0, Y0
+	VADDPD  Y5, Y1, Y1
+	VADDPD  Y3, Y2, Y2
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop2
+
+done2:
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VZEROUPPER
+	RET
+
+// func differenceSumsAVX512(x [][8]float64, last [][8]float64, before [][8]float64, sums *[3][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·differenceSumsAVX512(SB), NOSPLIT, $0-80
+	MOVQ    sums+72(FP), AX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	MOVQ    x_base+0(FP), CX
+	MOVQ    last_base+24(FP), DX
+	MOVQ    before_base+48(FP), BX
+	MOVQ    x_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (DX), Z3
+	VMOVUPD (CX), Z4
+	VSUBPD  Z3, Z4, Z5
+	VSUBPD  (BX), Z3, Z3
+	VSUBPD  Z3, Z5, Z3
+	VADDPD  Z4, Z0, Z0
+	VADDPD  Z5, Z1, Z1
+	VADDPD  Z3, Z2, Z2
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VZEROUPPER
+	RET
+
+// func differenceSquaresAVX2(x [][8]float64, last [][8]float64, before [][8]float64, means *[3][8]float64, sums *[3][8]float64)
+// Requires: AVX
+TEXT ·differenceSquaresAVX2(SB), NOSPLIT, $0-88
+	MOVQ    sums+80(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 64(AX), Y1
+	VMOVUPD 128(AX), Y2
+	MOVQ    means+72(FP), CX
+	VMOVUPD (CX), Y3
+	VMOVUPD 64(CX), Y4
+	VMOVUPD 128(CX), Y5
+	MOVQ    x_base+0(FP), CX
+	MOVQ    last_base+24(FP), DX
+	MOVQ    before_base+48(FP), BX
+	MOVQ    x_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (DX), Y6
+	VMOVUPD (CX), Y7
+	VSUBPD  Y6, Y7, Y8
+	VSUBPD  (BX), Y6, Y6
+	VSUBPD  Y6, Y8, Y6
+	VSUBPD  Y3, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VADDPD  Y7, Y0, Y0
+	VSUBPD  Y4, Y8, Y7
+	VMULPD  Y7, Y7, Y7
+	VADDPD  Y7, Y1, Y1
+	VSUBPD  Y5, Y6, Y6
+	VMULPD  Y6, Y6, Y6
+	VADDPD  Y6, Y2, Y2
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	MOVQ    sums+80(FP), AX
+	VMOVUPD 32(AX), Y0
+	VMOVUPD 96(AX), Y1
+	VMOVUPD 160(AX), Y2
+	MOVQ    means+72(FP), CX
+	VMOVUPD 32(CX), Y3
+	VMOVUPD 96(CX), Y4
+	VMOVUPD 160(CX), Y5
+	MOVQ    x_base+0(FP), CX
+	MOVQ    last_base+24(FP), DX
+	MOVQ    before_base+48(FP), BX
+	MOVQ    x_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD 32(DX), Y6
+	VMOVUPD 32(CX), Y7
+	VSUBPD  Y6, Y7, Y8
+	VSUBPD  32(BX), Y6, Y6
+	VSUBPD  Y6, Y8, Y6
+	VSUBPD  Y3, Y7, Y7
+	VMULPD  Y7, Y7, Y7
+	VADDPD  Y7, Y0, Y0
+	VSUBPD  Y4, Y8, Y7
+	VMULPD  Y7, Y7, Y7
+	VADDPD  Y7, Y1, Y1
+	VSUBPD  Y5, Y6, Y6
+	VMULPD  Y6, Y6, Y6
+	VADDPD  Y6, Y2, Y2
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop2
+
+done2:
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VZEROUPPER
+	RET
+
+// func differenceSquaresAVX512(x [][8]float64, last [][8]float64, before [][8]float64, means *[3][8]float64, sums *[3][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·differenceSquaresAVX512(SB), NOSPLIT, $0-88
+	MOVQ    sums+80(FP), AX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	MOVQ    means+72(FP), CX
+	VMOVUPD (CX), Z3
+	VMOVUPD 64(CX), Z4
+	VMOVUPD 128(CX), Z5
+	MOVQ    x_base+0(FP), CX
+	MOVQ    last_base+24(FP), DX
+	MOVQ    before_base+48(FP), BX
+	MOVQ    x_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (DX), Z6
+	VMOVUPD (CX), Z7
+	VSUBPD  Z6, Z7, Z8
+	VSUBPD  (BX), Z6, Z6
+	VSUBPD  Z6, Z8, Z6
+	VSUBPD  Z3, Z7, Z7
+	VMULPD  Z7, Z7, Z7
+	VADDPD  Z7, Z0, Z0
+	VSUBPD  Z4, Z8, Z7
+	VMULPD  Z7, Z7, Z7
+	VADDPD  Z7, Z1, Z1
+	VSUBPD  Z5, Z6, Z6
+	VMULPD  Z6, Z6, Z6
+	VADDPD  Z6, Z2, Z2
+	ADDQ    $+64, CX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VZEROUPPER
+	RET
+
+// func crossingAVX2(x [][8]float64, target *[8]float64, out *[2][8]float64)
+// Requires: AVX
+TEXT ·crossingAVX2(SB), NOSPLIT, $0-40
+	MOVQ    target+24(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD c3ff0000000000000<>+0(SB), Y1
+	MOVQ    out+32(FP), AX
+	VMOVUPD (AX), Y2
+	VMOVUPD 64(AX), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	MOVQ    x_base+0(FP), CX
+	MOVQ    x_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD (CX), Y5
+	VADDPD  Y5, Y4, Y4
+	VCMPPD  $0x01, Y0, Y4, Y6
+	VANDPD  Y6, Y1, Y7
+	VADDPD  Y7, Y2, Y2
+	VANDPD  Y6, Y5, Y5
+	VADDPD  Y5, Y3, Y3
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y3, 64(AX)
+	MOVQ    target+24(FP), AX
+	VMOVUPD 32(AX), Y0
+	VMOVUPD c3ff0000000000000<>+0(SB), Y1
+	MOVQ    out+32(FP), AX
+	VMOVUPD 32(AX), Y2
+	VMOVUPD 96(AX), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	MOVQ    x_base+0(FP), CX
+	MOVQ    x_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD 32(CX), Y5
+	VADDPD  Y5, Y4, Y4
+	VCMPPD  $0x01, Y0, Y4, Y6
+	VANDPD  Y6, Y1, Y7
+	VADDPD  Y7, Y2, Y2
+	VANDPD  Y6, Y5, Y5
+	VADDPD  Y5, Y3, Y3
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop2
+
+done2:
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+// func crossingAVX512(x [][8]float64, target *[8]float64, out *[2][8]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·crossingAVX512(SB), NOSPLIT, $0-40
+	MOVQ    target+24(FP), AX
+	VMOVUPD (AX), Z0
+	VMOVUPD c3ff0000000000000<>+0(SB), Z1
+	MOVQ    out+32(FP), AX
+	VMOVUPD (AX), Z2
+	VMOVUPD 64(AX), Z3
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	MOVQ    x_base+0(FP), CX
+	MOVQ    x_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD  (CX), Z5
+	VADDPD   Z5, Z4, Z4
+	VCMPPD   $0x01, Z0, Z4, K1
+	VPMOVM2Q K1, Z6
+	VANDPD   Z6, Z1, Z7
+	VADDPD   Z7, Z2, Z2
+	VANDPD   Z6, Z5, Z5
+	VADDPD   Z5, Z3, Z3
+	ADDQ     $+64, CX
+	SUBQ     $0x01, DX
+	CMPQ     DX, $0x01
+	JGE      loop1
+
+done1:
+	VMOVUPD Z2, (AX)
+	VMOVUPD Z3, 64(AX)
+	VZEROUPPER
+	RET
+
+// func splitAVX2(a [][8]float64, b [][8]float64, re [][8]float64, im [][8]float64)
+// Requires: AVX
+TEXT ·splitAVX2(SB), NOSPLIT, $0-96
+	MOVQ   a_base+0(FP), AX
+	MOVQ   b_base+24(FP), CX
+	MOVQ   re_base+48(FP), DX
+	MOVQ   im_base+72(FP), BX
+	MOVQ   re_base+48(FP), SI
+	MOVQ   im_base+72(FP), DI
+	MOVQ   re_len+56(FP), R8
+	MOVQ   R8, R9
+	IMUL3Q $0x00000040, R9, R9
+	ADDQ   R9, SI
+	IMUL3Q $0x00000040, R8, R8
+	ADDQ   R8, DI
+	MOVQ   a_len+8(FP), R8
+	CMPQ   R8, $0x02
+	JL     done1
+
+loop1:
+	ADDQ    $-64, SI
+	ADDQ    $-64, DI
+	VMOVUPD (DX), Y0
+	VMOVUPD (BX), Y1
+	VMOVUPD (SI), Y2
+	VMOVUPD (DI), Y3
+	VADDPD  Y2, Y0, Y4
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y2
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y1, 64(AX)
+	VXORPD  c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD Y2, (CX)
+	VMOVUPD Y0, 64(CX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $0x02, R8
+	CMPQ    R8, $0x02
+	JGE     loop1
+
+done1:
+	MOVQ   a_base+0(FP), AX
+	MOVQ   b_base+24(FP), CX
+	MOVQ   re_base+48(FP), DX
+	MOVQ   im_base+72(FP), BX
+	MOVQ   re_base+48(FP), SI
+	MOVQ   im_base+72(FP), DI
+	MOVQ   re_len+56(FP), R8
+	MOVQ   R8, R9
+	IMUL3Q $0x00000040, R9, R9
+	ADDQ   R9, SI
+	IMUL3Q $0x00000040, R8, R8
+	ADDQ   R8, DI
+	MOVQ   a_len+8(FP), R8
+	CMPQ   R8, $0x02
+	JL     done2
+
+loop2:
+	ADDQ    $-64, SI
+	ADDQ    $-64, DI
+	VMOVUPD 32(DX), Y0
+	VMOVUPD 32(BX), Y1
+	VMOVUPD 32(SI), Y2
+	VMOVUPD 32(DI), Y3
+	VADDPD  Y2, Y0, Y4
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y2
+	VSUBPD  Y3, Y1, Y1
+	VMOVUPD Y4, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VXORPD  c8000000000000000<>+0(SB), Y0, Y0
+	VMOVUPD Y2, 32(CX)
+	VMOVUPD Y0, 96(CX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $0x02, R8
+	CMPQ    R8, $0x02
+	JGE     loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func splitAVX512(a [][8]float64, b [][8]float64, re [][8]float64, im [][8]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·splitAVX512(SB), NOSPLIT, $0-96
+	MOVQ   a_base+0(FP), AX
+	MOVQ   b_base+24(FP), CX
+	MOVQ   re_base+48(FP), DX
+	MOVQ   im_base+72(FP), BX
+	MOVQ   re_base+48(FP), SI
+	MOVQ   im_base+72(FP), DI
+	MOVQ   re_len+56(FP), R8
+	MOVQ   R8, R9
+	IMUL3Q $0x00000040, R9, R9
+	ADDQ   R9, SI
+	IMUL3Q $0x00000040, R8, R8
+	ADDQ   R8, DI
+	MOVQ   a_len+8(FP), R8
+	CMPQ   R8, $0x02
+	JL     done1
+
+loop1:
+	ADDQ    $-64, SI
+	ADDQ    $-64, DI
+	VMOVUPD (DX), Z0
+	VMOVUPD (BX), Z1
+	VMOVUPD (SI), Z2
+	VMOVUPD (DI), Z3
+	VADDPD  Z2, Z0, Z4
+	VSUBPD  Z2, Z0, Z0
+	VADDPD  Z3, Z1, Z2
+	VSUBPD  Z3, Z1, Z1
+	VMOVUPD Z4, (AX)
+	VMOVUPD Z1, 64(AX)
+	VXORPD  c8000000000000000<>+0(SB), Z0, Z0
+	VMOVUPD Z2, (CX)
+	VMOVUPD Z0, 64(CX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	ADDQ    $+128, AX
+	ADDQ    $+128, CX
+	SUBQ    $0x02, R8
+	CMPQ    R8, $0x02
+	JGE     loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func reflectAVX2(matrix [][8]float64, u [][8]float64, p [][8]float64, extra int)
+// Requires: AVX
+TEXT ·reflectAVX2(SB), NOSPLIT, $0-80
+	MOVQ u_base+24(FP), AX
+	MOVQ p_base+48(FP), CX
+	MOVQ matrix_base+0(FP), DX
+	XORQ BX, BX
+	MOVQ u_base+24(FP), SI
+	MOVQ p_base+48(FP), DI
+	MOVQ u_len+32(FP), R8
+	CMPQ R8, $0x01
+	JL   done1
+
+loop1:
+	VMOVUPD (SI), Y0
+	MOVQ    DX, R9
+	MOVQ    BX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	ADDQ    R10, R9
+	VMULPD  (R9), Y0, Y1
+	MOVQ    DX, R9
+	MOVQ    AX, R10
+	MOVQ    CX, R11
+	MOVQ    BX, R12
+	CMPQ    R12, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD (R9), Y2
+	VMULPD  (R10), Y2, Y3
+	VADDPD  Y3, Y1, Y1
+	VMULPD  Y0, Y2, Y2
+	VADDPD  (R11), Y2, Y2
+	VMOVUPD Y2, (R11)
+	ADDQ    $+64, R9
+	ADDQ    $+64, R10
+	ADDQ    $+64, R11
+	SUBQ    $0x01, R12
+	CMPQ    R12, $0x01
+	JGE     loop2
+
+done2:
+	VMOVUPD Y1, (DI)
+	INCQ    BX
+	MOVQ    BX, R9
+	IMUL3Q  $0x00000040, R9, R9
+	ADDQ    R9, DX
+	ADDQ    $+64, SI
+	ADDQ    $+64, DI
+	SUBQ    $0x01, R8
+	CMPQ    R8, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	MOVQ    u_base+24(FP), DX
+	MOVQ    p_base+48(FP), BX
+	MOVQ    u_len+32(FP), SI
+	CMPQ    SI, $0x01
+	JL      done3
+
+loop3:
+	VMOVUPD (DX), Y1
+	VMULPD  (BX), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop3
+
+done3:
+	VMULPD c3fe0000000000000<>+0(SB), Y0, Y0
+	MOVQ   u_base+24(FP), DX
+	MOVQ   p_base+48(FP), BX
+	MOVQ   u_len+32(FP), SI
+	CMPQ   SI, $0x01
+	JL     done4
+
+loop4:
+	VMULPD  (DX), Y0, Y1
+	VSUBPD  (BX), Y1, Y1
+	VMOVUPD Y1, (BX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop4
+
+done4:
+	MOVQ matrix_base+0(FP), DX
+	XORQ BX, BX
+	MOVQ u_base+24(FP), SI
+	MOVQ p_base+48(FP), DI
+	MOVQ u_len+32(FP), R8
+	CMPQ R8, $0x01
+	JL   done5
+
+loop5:
+	VMOVUPD (SI), Y0
+	VMOVUPD (DI), Y1
+	MOVQ    BX, R9
+	INCQ    R9
+	MOVQ    DX, R10
+	MOVQ    AX, R11
+	MOVQ    CX, R12
+	CMPQ    R9, $0x01
+	JL      done6
+
+loop6:
+	VMULPD  (R12), Y0, Y2
+	VMULPD  (R11), Y1, Y3
+	VADDPD  Y3, Y2, Y2
+	VADDPD  (R10), Y2, Y2
+	VMOVUPD Y2, (R10)
+	ADDQ    $+64, R10
+	ADDQ    $+64, R11
+	ADDQ    $+64, R12
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop6
+
+done6:
+	INCQ   BX
+	MOVQ   BX, R9
+	IMUL3Q $0x00000040, R9, R9
+	ADDQ   R9, DX
+	ADDQ   $+64, SI
+	ADDQ   $+64, DI
+	SUBQ   $0x01, R8
+	CMPQ   R8, $0x01
+	JGE    loop5
+
+done5:
+	MOVQ u_len+32(FP), CX
+	MOVQ u_len+32(FP), BX
+	MOVQ extra+72(FP), SI
+	CMPQ SI, $0x01
+	JL   done7
+
+loop7:
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	MOVQ    DX, DI
+	MOVQ    AX, R8
+	MOVQ    CX, R9
+	CMPQ    R9, $0x01
+	JL      done8
+
+loop8:
+	VMOVUPD (DI), Y1
+	VMULPD  (R8), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop8
+
+done8:
+	MOVQ DX, DI
+	MOVQ AX, R8
+	MOVQ CX, R9
+	CMPQ R9, $0x01
+	JL   done9
+
+loop9:
+	VMULPD  (R8), Y0, Y1
+	VMOVUPD (DI), Y2
+	VSUBPD  Y1, Y2, Y1
+	VMOVUPD Y1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop9
+
+done9:
+	INCQ   BX
+	MOVQ   BX, DI
+	IMUL3Q $0x00000040, DI, DI
+	ADDQ   DI, DX
+	SUBQ   $0x01, SI
+	CMPQ   SI, $0x01
+	JGE    loop7
+
+done7:
+	MOVQ u_base+24(FP), AX
+	MOVQ p_base+48(FP), CX
+	MOVQ matrix_base+0(FP), DX
+	XORQ BX, BX
+	MOVQ u_base+24(FP), SI
+	MOVQ p_base+48(FP), DI
+	MOVQ u_len+32(FP), R8
+	CMPQ R8, $0x01
+	JL   done10
+
+loop10:
+	VMOVUPD 32(SI), Y0
+	MOVQ    DX, R9
+	MOVQ    BX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	ADDQ    R10, R9
+	VMULPD  32(R9), Y0, Y1
+	MOVQ    DX, R9
+	MOVQ    AX, R10
+	MOVQ    CX, R11
+	MOVQ    BX, R12
+	CMPQ    R12, $0x01
+	JL      done11
+
+loop11:
+	VMOVUPD 32(R9), Y2
+	VMULPD  32(R10), Y2, Y3
+	VADDPD  Y3, Y1, Y1
+	VMULPD  Y0, Y2, Y2
+	VADDPD  32(R11), Y2, Y2
+	VMOVUPD Y2, 32(R11)
+	ADDQ    $+64, R9
+	ADDQ    $+64, R10
+	ADDQ    $+64, R11
+	SUBQ    $0x01, R12
+	CMPQ    R12, $0x01
+	JGE     loop11
+
+done11:
+	VMOVUPD Y1, 32(DI)
+	INCQ    BX
+	MOVQ    BX, R9
+	IMUL3Q  $0x00000040, R9, R9
+	ADDQ    R9, DX
+	ADDQ    $+64, SI
+	ADDQ    $+64, DI
+	SUBQ    $0x01, R8
+	CMPQ    R8, $0x01
+	JGE     loop10
+
+done10:
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	MOVQ    u_base+24(FP), DX
+	MOVQ    p_base+48(FP), BX
+	MOVQ    u_len+32(FP), SI
+	CMPQ    SI, $0x01
+	JL      done12
+
+loop12:
+	VMOVUPD 32(DX), Y1
+	VMULPD  32(BX), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop12
+
+done12:
+	VMULPD c3fe0000000000000<>+0(SB), Y0, Y0
+	MOVQ   u_base+24(FP), DX
+	MOVQ   p_base+48(FP), BX
+	MOVQ   u_len+32(FP), SI
+	CMPQ   SI, $0x01
+	JL     done13
+
+loop13:
+	VMULPD  32(DX), Y0, Y1
+	VSUBPD  32(BX), Y1, Y1
+	VMOVUPD Y1, 32(BX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop13
+
+done13:
+	MOVQ matrix_base+0(FP), DX
+	XORQ BX, BX
+	MOVQ u_base+24(FP), SI
+	MOVQ p_base+48(FP), DI
+	MOVQ u_len+32(FP), R8
+	CMPQ R8, $0x01
+	JL   done14
+
+loop14:
+	VMOVUPD 32(SI), Y0
+	VMOVUPD 32(DI), Y1
+	MOVQ    BX, R9
+	INCQ    R9
+	MOVQ    DX, R10
+	MOVQ    AX, R11
+	MOVQ    CX, R12
+	CMPQ    R9, $0x01
+	JL      done15
+
+loop15:
+	VMULPD  32(R12), Y0, Y2
+	VMULPD  32(R11), Y1, Y3
+	VADDPD  Y3, Y2, Y2
+	VADDPD  32(R10), Y2, Y2
+	VMOVUPD Y2, 32(R10)
+	ADDQ    $+64, R10
+	ADDQ    $+64, R11
+	ADDQ    $+64, R12
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop15
+
+done15:
+	INCQ   BX
+	MOVQ   BX, R9
+	IMUL3Q $0x00000040, R9, R9
+	ADDQ   R9, DX
+	ADDQ   $+64, SI
+	ADDQ   $+64, DI
+	SUBQ   $0x01, R8
+	CMPQ   R8, $0x01
+	JGE    loop14
+
+done14:
+	MOVQ u_len+32(FP), CX
+	MOVQ u_len+32(FP), BX
+	MOVQ extra+72(FP), SI
+	CMPQ SI, $0x01
+	JL   done16
+
+loop16:
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	MOVQ    DX, DI
+	MOVQ    AX, R8
+	MOVQ    CX, R9
+	CMPQ    R9, $0x01
+	JL      done17
+
+loop17:
+	VMOVUPD 32(DI), Y1
+	VMULPD  32(R8), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop17
+
+done17:
+	MOVQ DX, DI
+	MOVQ AX, R8
+	MOVQ CX, R9
+	CMPQ R9, $0x01
+	JL   done18
+
+loop18:
+	VMULPD  32(R8), Y0, Y1
+	VMOVUPD 32(DI), Y2
+	VSUBPD  Y1, Y2, Y1
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop18
+
+done18:
+	INCQ   BX
+	MOVQ   BX, DI
+	IMUL3Q $0x00000040, DI, DI
+	ADDQ   DI, DX
+	SUBQ   $0x01, SI
+	CMPQ   SI, $0x01
+	JGE    loop16
+
+done16:
+	VZEROUPPER
+	RET
+
+DATA c3fe0000000000000<>+0(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+8(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+16(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+24(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+32(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+40(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+48(SB)/8, $0x3fe0000000000000
+DATA c3fe0000000000000<>+56(SB)/8, $0x3fe0000000000000
+GLOBL c3fe0000000000000<>(SB), RODATA|NOPTR, $64
+
+// func reflectAVX512(matrix [][8]float64, u [][8]float64, p [][8]float64, extra int)
+// Requires: AVX, AVX512F
+TEXT ·reflectAVX512(SB), NOSPLIT, $0-80
+	MOVQ u_base+24(FP), AX
+	MOVQ p_base+48(FP), CX
+	MOVQ matrix_base+0(FP), DX
+	XORQ BX, BX
+	MOVQ u_base+24(FP), SI
+	MOVQ p_base+48(FP), DI
+	MOVQ u_len+32(FP), R8
+	CMPQ R8, $0x01
+	JL   done1
+
+loop1:
+	VMOVUPD (SI), Z0
+	MOVQ    DX, R9
+	MOVQ    BX, R10
+	IMUL3Q  $0x00000040, R10, R10
+	ADDQ    R10, R9
+	VMULPD  (R9), Z0, Z1
+	MOVQ    DX, R9
+	MOVQ    AX, R10
+	MOVQ    CX, R11
+	MOVQ    BX, R12
+	CMPQ    R12, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD (R9), Z2
+	VMULPD  (R10), Z2, Z3
+	VADDPD  Z3, Z1, Z1
+	VMULPD  Z0, Z2, Z2
+	VADDPD  (R11), Z2, Z2
+	VMOVUPD Z2, (R11)
+	ADDQ    $+64, R9
+	ADDQ    $+64, R10
+	ADDQ    $+64, R11
+	SUBQ    $0x01, R12
+	CMPQ    R12, $0x01
+	JGE     loop2
+
+done2:
+	VMOVUPD Z1, (DI)
+	INCQ    BX
+	MOVQ    BX, R9
+	IMUL3Q  $0x00000040, R9, R9
+	ADDQ    R9, DX
+	ADDQ    $+64, SI
+	ADDQ    $+64, DI
+	SUBQ    $0x01, R8
+	CMPQ    R8, $0x01
+	JGE     loop1
+
+done1:
+	VMOVUPD c0000000000000000<>+0(SB), Z0
+	MOVQ    u_base+24(FP), DX
+	MOVQ    p_base+48(FP), BX
+	MOVQ    u_len+32(FP), SI
+	CMPQ    SI, $0x01
+	JL      done3
+
+loop3:
+	VMOVUPD (DX), Z1
+	VMULPD  (BX), Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop3
+
+done3:
+	VMULPD c3fe0000000000000<>+0(SB), Z0, Z0
+	MOVQ   u_base+24(FP), DX
+	MOVQ   p_base+48(FP), BX
+	MOVQ   u_len+32(FP), SI
+	CMPQ   SI, $0x01
+	JL     done4
+
+loop4:
+	VMULPD  (DX), Z0, Z1
+	VSUBPD  (BX), Z1, Z1
+	VMOVUPD Z1, (BX)
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop4
+
+done4:
+	MOVQ matrix_base+0(FP), DX
+	XORQ BX, BX
+	MOVQ u_base+24(FP), SI
+	MOVQ p_base+48(FP), DI
+	MOVQ u_len+32(FP), R8
+	CMPQ R8, $0x01
+	JL   done5
+
+loop5:
+	VMOVUPD (SI), Z0
+	VMOVUPD (DI), Z1
+	MOVQ    BX, R9
+	INCQ    R9
+	MOVQ    DX, R10
+	MOVQ    AX, R11
+	MOVQ    CX, R12
+	CMPQ    R9, $0x01
+	JL      done6
+
+loop6:
+	VMULPD  (R12), Z0, Z2
+	VMULPD  (R11), Z1, Z3
+	VADDPD  Z3, Z2, Z2
+	VADDPD  (R10), Z2, Z2
+	VMOVUPD Z2, (R10)
+	ADDQ    $+64, R10
+	ADDQ    $+64, R11
+	ADDQ    $+64, R12
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop6
+
+done6:
+	INCQ   BX
+	MOVQ   BX, R9
+	IMUL3Q $0x00000040, R9, R9
+	ADDQ   R9, DX
+	ADDQ   $+64, SI
+	ADDQ   $+64, DI
+	SUBQ   $0x01, R8
+	CMPQ   R8, $0x01
+	JGE    loop5
+
+done5:
+	MOVQ u_len+32(FP), CX
+	MOVQ u_len+32(FP), BX
+	MOVQ extra+72(FP), SI
+	CMPQ SI, $0x01
+	JL   done7
+
+loop7:
+	VMOVUPD c0000000000000000<>+0(SB), Z0
+	MOVQ    DX, DI
+	MOVQ    AX, R8
+	MOVQ    CX, R9
+	CMPQ    R9, $0x01
+	JL      done8
+
+loop8:
+	VMOVUPD (DI), Z1
+	VMULPD  (R8), Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop8
+
+done8:
+	MOVQ DX, DI
+	MOVQ AX, R8
+	MOVQ CX, R9
+	CMPQ R9, $0x01
+	JL   done9
+
+loop9:
+	VMULPD  (R8), Z0, Z1
+	VMOVUPD (DI), Z2
+	VSUBPD  Z1, Z2, Z1
+	VMOVUPD Z1, (DI)
+	ADDQ    $+64, DI
+	ADDQ    $+64, R8
+	SUBQ    $0x01, R9
+	CMPQ    R9, $0x01
+	JGE     loop9
+
+done9:
+	INCQ   BX
+	MOVQ   BX, DI
+	IMUL3Q $0x00000040, DI, DI
+	ADDQ   DI, DX
+	SUBQ   $0x01, SI
+	CMPQ   SI, $0x01
+	JGE    loop7
+
+done7:
+	VZEROUPPER
+	RET
+
+// func addInversesAVX2(matrix [][8]float64, diagonal [][8]float64, beside [][8]float64, work [][8]float64, shifts *[8]float64, weights *[8]float64)
+// Requires: AVX
+TEXT ·addInversesAVX2(SB), NOSPLIT, $0-112
+	MOVQ    work_base+72(FP), AX
+	MOVQ    shifts+96(FP), CX
+	MOVQ    weights+104(FP), DX
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    diagonal_base+24(FP), BX
+	MOVQ    beside_base+48(FP), SI
+	MOVQ    diagonal_len+32(FP), DI
+	CMPQ    DI, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD      (SI), Y8
+	VBROADCASTSD (CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y0, Y9, Y0
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y0, Y9, Y9
+	VMULPD       Y8, Y9, Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y10
+	VMULPD       Y8, Y10, Y0
+	VMOVUPD      Y10, (AX)
+	VBROADCASTSD (DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 512(AX)
+	VBROADCASTSD 8(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y1, Y9, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y1, Y9, Y9
+	VMULPD       Y8, Y9, Y1
+	VXORPD       c8000000000000000<>+0(SB), Y1, Y10
+	VMULPD       Y8, Y10, Y1
+	VMOVUPD      Y10, 64(AX)
+	VBROADCASTSD 8(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 576(AX)
+	VBROADCASTSD 16(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y2, Y9, Y2
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y2, Y9, Y9
+	VMULPD       Y8, Y9, Y2
+	VXORPD       c8000000000000000<>+0(SB), Y2, Y10
+	VMULPD       Y8, Y10, Y2
+	VMOVUPD      Y10, 128(AX)
+	VBROADCASTSD 16(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 640(AX)
+	VBROADCASTSD 24(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y3, Y9, Y3
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y3, Y9, Y9
+	VMULPD       Y8, Y9, Y3
+	VXORPD       c8000000000000000<>+0(SB), Y3, Y10
+	VMULPD       Y8, Y10, Y3
+	VMOVUPD      Y10, 192(AX)
+	VBROADCASTSD 24(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 704(AX)
+	VBROADCASTSD 32(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y4, Y9, Y4
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y4, Y9, Y9
+	VMULPD       Y8, Y9, Y4
+	VXORPD       c8000000000000000<>+0(SB), Y4, Y10
+	VMULPD       Y8, Y10, Y4
+	VMOVUPD      Y10, 256(AX)
+	VBROADCASTSD 32(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 768(AX)
+	VBROADCASTSD 40(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y5, Y9, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y5, Y9, Y9
+	VMULPD       Y8, Y9, Y5
+	VXORPD       c8000000000000000<>+0(SB), Y5, Y10
+	VMULPD       Y8, Y10, Y5
+	VMOVUPD      Y10, 320(AX)
+	VBROADCASTSD 40(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 832(AX)
+	VBROADCASTSD 48(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y6, Y9, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y6, Y9, Y9
+	VMULPD       Y8, Y9, Y6
+	VXORPD       c8000000000000000<>+0(SB), Y6, Y10
+	VMULPD       Y8, Y10, Y6
+	VMOVUPD      Y10, 384(AX)
+	VBROADCASTSD 48(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 896(AX)
+	VBROADCASTSD 56(CX), Y9
+	VADDPD       (BX), Y9, Y9
+	VADDPD       Y7, Y9, Y7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y7, Y9, Y9
+	VMULPD       Y8, Y9, Y7
+	VXORPD       c8000000000000000<>+0(SB), Y7, Y10
+	VMULPD       Y8, Y10, Y7
+	VMOVUPD      Y10, 448(AX)
+	VBROADCASTSD 56(DX), Y8
+	VMULPD       Y8, Y9, Y8
+	VMOVUPD      Y8, 960(AX)
+	ADDQ         $+1024, AX
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ   matrix_base+0(FP), CX
+	MOVQ   diagonal_len+32(FP), DX
+	MOVQ   matrix_len+8(FP), BX
+	IMUL3Q $0x00000040, BX, BX
+	ADDQ   BX, CX
+	MOVQ   diagonal_len+32(FP), BX
+	CMPQ   BX, $0x01
+	JL     done2
+
+loop2:
+	ADDQ    $-1024, AX
+	VMOVUPD (AX), Y0
+	VMULPD  (AX), Y0, Y0
+	VMULPD  1536(AX), Y0, Y0
+	VADDPD  512(AX), Y0, Y0
+	VMOVUPD Y0, 512(AX)
+	VMOVUPD 64(AX), Y1
+	VMULPD  64(AX), Y1, Y1
+	VMULPD  1600(AX), Y1, Y1
+	VADDPD  576(AX), Y1, Y1
+	VMOVUPD Y1, 576(AX)
+	VMOVUPD 128(AX), Y2
+	VMULPD  128(AX), Y2, Y2
+	VMULPD  1664(AX), Y2, Y2
+	VADDPD  640(AX), Y2, Y2
+	VMOVUPD Y2, 640(AX)
+	VMOVUPD 192(AX), Y3
+	VMULPD  192(AX), Y3, Y3
+	VMULPD  1728(AX), Y3, Y3
+	VADDPD  704(AX), Y3, Y3
+	VMOVUPD Y3, 704(AX)
+	VMOVUPD 256(AX), Y4
+	VMULPD  256(AX), Y4, Y4
+	VMULPD  1792(AX), Y4, Y4
+	VADDPD  768(AX), Y4, Y4
+	VMOVUPD Y4, 768(AX)
+	VMOVUPD 320(AX), Y5
+	VMULPD  320(AX), Y5, Y5
+	VMULPD  1856(AX), Y5, Y5
+	VADDPD  832(AX), Y5, Y5
+	VMOVUPD Y5, 832(AX)
+	VMOVUPD 384(AX), Y6
+	VMULPD  384(AX), Y6, Y6
+	VMULPD  1920(AX), Y6, Y6
+	VADDPD  896(AX), Y6, Y6
+	VMOVUPD Y6, 896(AX)
+	VMOVUPD 448(AX), Y7
+	VMULPD  448(AX), Y7, Y7
+	VMULPD  1984(AX), Y7, Y7
+	VADDPD  960(AX), Y7, Y7
+	VMOVUPD Y7, 960(AX)
+	ADDQ    $-64, CX
+	VADDPD  Y1, Y0, Y8
+	VADDPD  Y3, Y2, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  Y5, Y4, Y9
+	VADDPD  Y7, Y6, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  (CX), Y8, Y8
+	VMOVUPD Y8, (CX)
+	DECQ    DX
+	MOVQ    AX, SI
+	MOVQ    DX, DI
+	CMPQ    DI, $0x01
+	JL      done3
+
+loop3:
+	ADDQ    $-1024, SI
+	VMULPD  (SI), Y0, Y0
+	VMULPD  64(SI), Y1, Y1
+	VMULPD  128(SI), Y2, Y2
+	VMULPD  192(SI), Y3, Y3
+	VMULPD  256(SI), Y4, Y4
+	VMULPD  320(SI), Y5, Y5
+	VMULPD  384(SI), Y6, Y6
+	VMULPD  448(SI), Y7, Y7
+	ADDQ    $-64, CX
+	VADDPD  Y1, Y0, Y8
+	VADDPD  Y3, Y2, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  Y5, Y4, Y9
+	VADDPD  Y7, Y6, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  (CX), Y8, Y8
+	VMOVUPD Y8, (CX)
+	SUBQ    $0x01, DI
+	CMPQ    DI, $0x01
+	JGE     loop3
+
+done3:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  loop2
+
+done2:
+	MOVQ    work_base+72(FP), AX
+	MOVQ    shifts+96(FP), CX
+	MOVQ    weights+104(FP), DX
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    diagonal_base+24(FP), BX
+	MOVQ    beside_base+48(FP), SI
+	MOVQ    diagonal_len+32(FP), DI
+	CMPQ    DI, $0x01
+	JL      done4
+
+loop4:
+	VMOVUPD      32(SI), Y8
+	VBROADCASTSD (CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y0, Y9, Y0
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y0, Y9, Y9
+	VMULPD       Y8, Y9, Y0
+	VXORPD       c8000000000000000<>+0(SB), Y0, Y10
+	VMULPD       Y8, Y10, Y0
+	VMOVUPD      Y10, 32(AX)
+	VBROADCASTSD (DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 544(AX)
+	VBROADCASTSD 8(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y1, Y9, Y1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y1, Y9, Y9
+	VMULPD       Y8, Y9, Y1
+	VXORPD       c8000000000000000<>+0(SB), Y1, Y10
+	VMULPD       Y8, Y10, Y1
+	VMOVUPD      Y10, 96(AX)
+	VBROADCASTSD 8(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 608(AX)
+	VBROADCASTSD 16(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y2, Y9, Y2
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y2, Y9, Y9
+	VMULPD       Y8, Y9, Y2
+	VXORPD       c8000000000000000<>+0(SB), Y2, Y10
+	VMULPD       Y8, Y10, Y2
+	VMOVUPD      Y10, 160(AX)
+	VBROADCASTSD 16(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 672(AX)
+	VBROADCASTSD 24(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y3, Y9, Y3
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y3, Y9, Y9
+	VMULPD       Y8, Y9, Y3
+	VXORPD       c8000000000000000<>+0(SB), Y3, Y10
+	VMULPD       Y8, Y10, Y3
+	VMOVUPD      Y10, 224(AX)
+	VBROADCASTSD 24(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 736(AX)
+	VBROADCASTSD 32(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y4, Y9, Y4
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y4, Y9, Y9
+	VMULPD       Y8, Y9, Y4
+	VXORPD       c8000000000000000<>+0(SB), Y4, Y10
+	VMULPD       Y8, Y10, Y4
+	VMOVUPD      Y10, 288(AX)
+	VBROADCASTSD 32(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 800(AX)
+	VBROADCASTSD 40(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y5, Y9, Y5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y5, Y9, Y9
+	VMULPD       Y8, Y9, Y5
+	VXORPD       c8000000000000000<>+0(SB), Y5, Y10
+	VMULPD       Y8, Y10, Y5
+	VMOVUPD      Y10, 352(AX)
+	VBROADCASTSD 40(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 864(AX)
+	VBROADCASTSD 48(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y6, Y9, Y6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y6, Y9, Y9
+	VMULPD       Y8, Y9, Y6
+	VXORPD       c8000000000000000<>+0(SB), Y6, Y10
+	VMULPD       Y8, Y10, Y6
+	VMOVUPD      Y10, 416(AX)
+	VBROADCASTSD 48(DX), Y10
+	VMULPD       Y10, Y9, Y9
+	VMOVUPD      Y9, 928(AX)
+	VBROADCASTSD 56(CX), Y9
+	VADDPD       32(BX), Y9, Y9
+	VADDPD       Y7, Y9, Y7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Y9
+	VDIVPD       Y7, Y9, Y9
+	VMULPD       Y8, Y9, Y7
+	VXORPD       c8000000000000000<>+0(SB), Y7, Y10
+	VMULPD       Y8, Y10, Y7
+	VMOVUPD      Y10, 480(AX)
+	VBROADCASTSD 56(DX), Y8
+	VMULPD       Y8, Y9, Y8
+	VMOVUPD      Y8, 992(AX)
+	ADDQ         $+1024, AX
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop4
+
+done4:
+	MOVQ   matrix_base+0(FP), CX
+	MOVQ   diagonal_len+32(FP), DX
+	MOVQ   matrix_len+8(FP), BX
+	IMUL3Q $0x00000040, BX, BX
+	ADDQ   BX, CX
+	MOVQ   diagonal_len+32(FP), BX
+	CMPQ   BX, $0x01
+	JL     done5
+
+loop5:
+	ADDQ    $-1024, AX
+	VMOVUPD 32(AX), Y0
+	VMULPD  32(AX), Y0, Y0
+	VMULPD  1568(AX), Y0, Y0
+	VADDPD  544(AX), Y0, Y0
+	VMOVUPD Y0, 544(AX)
+	VMOVUPD 96(AX), Y1
+	VMULPD  96(AX), Y1, Y1
+	VMULPD  1632(AX), Y1, Y1
+	VADDPD  608(AX), Y1, Y1
+	VMOVUPD Y1, 608(AX)
+	VMOVUPD 160(AX), Y2
+	VMULPD  160(AX), Y2, Y2
+	VMULPD  1696(AX), Y2, Y2
+	VADDPD  672(AX), Y2, Y2
+	VMOVUPD Y2, 672(AX)
+	VMOVUPD 224(AX), Y3
+	VMULPD  224(AX), Y3, Y3
+	VMULPD  1760(AX), Y3, Y3
+	VADDPD  736(AX), Y3, Y3
+	VMOVUPD Y3, 736(AX)
+	VMOVUPD 288(AX), Y4
+	VMULPD  288(AX), Y4, Y4
+	VMULPD  1824(AX), Y4, Y4
+	VADDPD  800(AX), Y4, Y4
+	VMOVUPD Y4, 800(AX)
+	VMOVUPD 352(AX), Y5
+	VMULPD  352(AX), Y5, Y5
+	VMULPD  1888(AX), Y5, Y5
+	VADDPD  864(AX), Y5, Y5
+	VMOVUPD Y5, 864(AX)
+	VMOVUPD 416(AX), Y6
+	VMULPD  416(AX), Y6, Y6
+	VMULPD  1952(AX), Y6, Y6
+	VADDPD  928(AX), Y6, Y6
+	VMOVUPD Y6, 928(AX)
+	VMOVUPD 480(AX), Y7
+	VMULPD  480(AX), Y7, Y7
+	VMULPD  2016(AX), Y7, Y7
+	VADDPD  992(AX), Y7, Y7
+	VMOVUPD Y7, 992(AX)
+	ADDQ    $-64, CX
+	VADDPD  Y1, Y0, Y8
+	VADDPD  Y3, Y2, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  Y5, Y4, Y9
+	VADDPD  Y7, Y6, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  32(CX), Y8, Y8
+	VMOVUPD Y8, 32(CX)
+	DECQ    DX
+	MOVQ    AX, SI
+	MOVQ    DX, DI
+	CMPQ    DI, $0x01
+	JL      done6
+
+loop6:
+	ADDQ    $-1024, SI
+	VMULPD  32(SI), Y0, Y0
+	VMULPD  96(SI), Y1, Y1
+	VMULPD  160(SI), Y2, Y2
+	VMULPD  224(SI), Y3, Y3
+	VMULPD  288(SI), Y4, Y4
+	VMULPD  352(SI), Y5, Y5
+	VMULPD  416(SI), Y6, Y6
+	VMULPD  480(SI), Y7, Y7
+	ADDQ    $-64, CX
+	VADDPD  Y1, Y0, Y8
+	VADDPD  Y3, Y2, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  Y5, Y4, Y9
+	VADDPD  Y7, Y6, Y10
+	VADDPD  Y10, Y9, Y9
+	VADDPD  Y9, Y8, Y8
+	VADDPD  32(CX), Y8, Y8
+	VMOVUPD Y8, 32(CX)
+	SUBQ    $0x01, DI
+	CMPQ    DI, $0x01
+	JGE     loop6
+
+done6:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  loop5
+
+done5:
+	VZEROUPPER
+	RET
+
+// func addInversesAVX512(matrix [][8]float64, diagonal [][8]float64, beside [][8]float64, work [][8]float64, shifts *[8]float64, weights *[8]float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·addInversesAVX512(SB), NOSPLIT, $0-112
+	MOVQ    work_base+72(FP), AX
+	MOVQ    shifts+96(FP), CX
+	MOVQ    weights+104(FP), DX
+	VMOVUPD c0000000000000000<>+0(SB), Z0
+	VMOVUPD c0000000000000000<>+0(SB), Z1
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
+	VMOVUPD c0000000000000000<>+0(SB), Z6
+	VMOVUPD c0000000000000000<>+0(SB), Z7
+	MOVQ    diagonal_base+24(FP), BX
+	MOVQ    beside_base+48(FP), SI
+	MOVQ    diagonal_len+32(FP), DI
+	CMPQ    DI, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD      (SI), Z8
+	VBROADCASTSD (CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z0, Z9, Z0
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z0, Z9, Z9
+	VMULPD       Z8, Z9, Z0
+	VXORPD       c8000000000000000<>+0(SB), Z0, Z10
+	VMULPD       Z8, Z10, Z0
+	VMOVUPD      Z10, (AX)
+	VBROADCASTSD (DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 512(AX)
+	VBROADCASTSD 8(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z1, Z9, Z1
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z1, Z9, Z9
+	VMULPD       Z8, Z9, Z1
+	VXORPD       c8000000000000000<>+0(SB), Z1, Z10
+	VMULPD       Z8, Z10, Z1
+	VMOVUPD      Z10, 64(AX)
+	VBROADCASTSD 8(DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 576(AX)
+	VBROADCASTSD 16(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z2, Z9, Z2
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z2, Z9, Z9
+	VMULPD       Z8, Z9, Z2
+	VXORPD       c8000000000000000<>+0(SB), Z2, Z10
+	VMULPD       Z8, Z10, Z2
+	VMOVUPD      Z10, 128(AX)
+	VBROADCASTSD 16(DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 640(AX)
+	VBROADCASTSD 24(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z3, Z9, Z3
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z3, Z9, Z9
+	VMULPD       Z8, Z9, Z3
+	VXORPD       c8000000000000000<>+0(SB), Z3, Z10
+	VMULPD       Z8, Z10, Z3
+	VMOVUPD      Z10, 192(AX)
+	VBROADCASTSD 24(DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 704(AX)
+	VBROADCASTSD 32(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z4, Z9, Z4
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z4, Z9, Z9
+	VMULPD       Z8, Z9, Z4
+	VXORPD       c8000000000000000<>+0(SB), Z4, Z10
+	VMULPD       Z8, Z10, Z4
+	VMOVUPD      Z10, 256(AX)
+	VBROADCASTSD 32(DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 768(AX)
+	VBROADCASTSD 40(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z5, Z9, Z5
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z5, Z9, Z9
+	VMULPD       Z8, Z9, Z5
+	VXORPD       c8000000000000000<>+0(SB), Z5, Z10
+	VMULPD       Z8, Z10, Z5
+	VMOVUPD      Z10, 320(AX)
+	VBROADCASTSD 40(DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 832(AX)
+	VBROADCASTSD 48(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z6, Z9, Z6
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z6, Z9, Z9
+	VMULPD       Z8, Z9, Z6
+	VXORPD       c8000000000000000<>+0(SB), Z6, Z10
+	VMULPD       Z8, Z10, Z6
+	VMOVUPD      Z10, 384(AX)
+	VBROADCASTSD 48(DX), Z10
+	VMULPD       Z10, Z9, Z9
+	VMOVUPD      Z9, 896(AX)
+	VBROADCASTSD 56(CX), Z9
+	VADDPD       (BX), Z9, Z9
+	VADDPD       Z7, Z9, Z7
+	VMOVUPD      c3ff0000000000000<>+0(SB), Z9
+	VDIVPD       Z7, Z9, Z9
+	VMULPD       Z8, Z9, Z7
+	VXORPD       c8000000000000000<>+0(SB), Z7, Z10
+	VMULPD       Z8, Z10, Z7
+	VMOVUPD      Z10, 448(AX)
+	VBROADCASTSD 56(DX), Z8
+	VMULPD       Z8, Z9, Z8
+	VMOVUPD      Z8, 960(AX)
+	ADDQ         $+1024, AX
+	ADDQ         $+64, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ   matrix_base+0(FP), CX
+	MOVQ   diagonal_len+32(FP), DX
+	MOVQ   matrix_len+8(FP), BX
+	IMUL3Q $0x00000040, BX, BX
+	ADDQ   BX, CX
+	MOVQ   diagonal_len+32(FP), BX
+	CMPQ   BX, $0x01
+	JL     done2
+
+loop2:
+	ADDQ    $-1024, AX
+	VMOVUPD (AX), Z0
+	VMULPD  (AX), Z0, Z0
+	VMULPD  1536(AX), Z0, Z0
+	VADDPD  512(AX), Z0, Z0
+	VMOVUPD Z0, 512(AX)
+	VMOVUPD 64(AX), Z1
+	VMULPD  64(AX), Z1, Z1
+	VMULPD  1600(AX), Z1, Z1
+	VADDPD  576(AX), Z1, Z1
+	VMOVUPD Z1, 576(AX)
+	VMOVUPD 128(AX), Z2
+	VMULPD  128(AX), Z2, Z2
+	VMULPD  1664(AX), Z2, Z2
+	VADDPD  640(AX), Z2, Z2
+	VMOVUPD Z2, 640(AX)
+	VMOVUPD 192(AX), Z3
+	VMULPD  192(AX), Z3, Z3
+	VMULPD  1728(AX), Z3, Z3
+	VADDPD  704(AX), Z3, Z3
+	VMOVUPD Z3, 704(AX)
+	VMOVUPD 256(AX), Z4
+	VMULPD  256(AX), Z4, Z4
+	VMULPD  1792(AX), Z4, Z4
+	VADDPD  768(AX), Z4, Z4
+	VMOVUPD Z4, 768(AX)
+	VMOVUPD 320(AX), Z5
+	VMULPD  320(AX), Z5, Z5
+	VMULPD  1856(AX), Z5, Z5
+	VADDPD  832(AX), Z5, Z5
+	VMOVUPD Z5, 832(AX)
+	VMOVUPD 384(AX), Z6
+	VMULPD  384(AX), Z6, Z6
+	VMULPD  1920(AX), Z6, Z6
+	VADDPD  896(AX), Z6, Z6
+	VMOVUPD Z6, 896(AX)
+	VMOVUPD 448(AX), Z7
+	VMULPD  448(AX), Z7, Z7
+	VMULPD  1984(AX), Z7, Z7
+	VADDPD  960(AX), Z7, Z7
+	VMOVUPD Z7, 960(AX)
+	ADDQ    $-64, CX
+	VADDPD  Z1, Z0, Z8
+	VADDPD  Z3, Z2, Z9
+	VADDPD  Z9, Z8, Z8
+	VADDPD  Z5, Z4, Z9
+	VADDPD  Z7, Z6, Z10
+	VADDPD  Z10, Z9, Z9
+	VADDPD  Z9, Z8, Z8
+	VADDPD  (CX), Z8, Z8
+	VMOVUPD Z8, (CX)
+	DECQ    DX
+	MOVQ    AX, SI
+	MOVQ    DX, DI
+	CMPQ    DI, $0x01
+	JL      done3
+
+loop3:
+	ADDQ    $-1024, SI
+	VMULPD  (SI), Z0, Z0
+	VMULPD  64(SI), Z1, Z1
+	VMULPD  128(SI), Z2, Z2
+	VMULPD  192(SI), Z3, Z3
+	VMULPD  256(SI), Z4, Z4
+	VMULPD  320(SI), Z5, Z5
+	VMULPD  384(SI), Z6, Z6
+	VMULPD  448(SI), Z7, Z7
+	ADDQ    $-64, CX
+	VADDPD  Z1, Z0, Z8
+	VADDPD  Z3, Z2, Z9
+	VADDPD  Z9, Z8, Z8
+	VADDPD  Z5, Z4, Z9
+	VADDPD  Z7, Z6, Z10
+	VADDPD  Z10, Z9, Z9
+	VADDPD  Z9, Z8, Z8
+	VADDPD  (CX), Z8, Z8
+	VMOVUPD Z8, (CX)
+	SUBQ    $0x01, DI
+	CMPQ    DI, $0x01
+	JGE     loop3
+
+done3:
+	SUBQ $0x01, BX
+	CMPQ BX, $0x01
+	JGE  loop2
+
+done2:
+	VZEROUPPER
+	RET
+
 // func pass2AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
 // Requires: AVX
 TEXT ·pass2AVX2(SB), NOSPLIT, $0-136

@@ -68,6 +68,34 @@ func spread(dst, x []V, neighbors []int32, k, dim, lag int) {
 	spreadGo(dst, x, neighbors, k, dim, lag)
 }
 
+func powerSums(x []V, sums *[3]V) {
+	powerSumsGo(x, sums)
+}
+
+func differenceSums(x, last, before []V, sums *[3]V) {
+	differenceSumsGo(x, last, before, sums)
+}
+
+func differenceSquares(x, last, before []V, means, sums *[3]V) {
+	differenceSquaresGo(x, last, before, means, sums)
+}
+
+func crossing(x []V, target *V, out *[2]V) {
+	crossingGo(x, target, out)
+}
+
+func split(a, b, re, im []V) {
+	splitGo(a, b, re, im)
+}
+
+func reflect(matrix, u, p []V, extra int) {
+	reflectGo(matrix, u, p, extra)
+}
+
+func addInverses(matrix, diagonal, beside, work []V, shifts, weights *[Poles]float64) {
+	addInversesGo(matrix, diagonal, beside, work, shifts, weights)
+}
+
 func pass2(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
 	pass2Go(yr, yi, xr, xi, count, span, twiddles)
 }

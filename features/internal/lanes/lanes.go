@@ -110,6 +110,14 @@ func Power(pa, pb []V, z Signal) {
 	power(pa[1:], pb[1:len(pa)], z.Re[1:], z.Im[1:len(z.Re)])
 }
 
+// Split takes the Fourier transform z of a + ib, for real a and b, and gives two values of each for every bin from
+// first on, which is at least 1: twice its real part, and twice its imaginary part.
+func Split(a, b []V, z Signal, first int) {
+	end := len(z.Re) - first + 1
+	_ = z.Re[first : first+len(a)/2 : end]
+	split(a, b[:len(a)], z.Re[first:end], z.Im[first:end])
+}
+
 // Unit sets dst to each sample of x over its modulus, or to 0 if that is at most floor. It may work in place.
 func Unit(dst, x Signal, floor float64) {
 	n := len(dst.Re)

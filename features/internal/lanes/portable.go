@@ -106,6 +106,16 @@ func powerGo(pa, pb, re, im []V) {
 	}
 }
 
+func splitGo(a, b, re, im []V) {
+	for k := range len(a) / 2 {
+		mirror := len(re) - 1 - k
+		for l := range Width {
+			a[2*k][l], a[2*k+1][l] = re[k][l]+re[mirror][l], im[k][l]-im[mirror][l]
+			b[2*k][l], b[2*k+1][l] = im[k][l]+im[mirror][l], -(re[k][l] - re[mirror][l])
+		}
+	}
+}
+
 func unitGo(yr, yi, xr, xi []V, floor float64) {
 	for t := range yr {
 		for l := range Width {

@@ -109,6 +109,34 @@ var kernels = map[string]func(r source, n int) []V{
 		}
 		return out
 	},
+	"PowerSums": func(r source, n int) []V {
+		sums := PowerSums(r.signal(n))
+		return sums[:]
+	},
+	"DifferenceVariances": func(r source, n int) []V {
+		variances := DifferenceVariances(r.signal(n + 2))
+		return variances[:]
+	},
+	"Crossing": func(r source, n int) []V {
+		count, sum := Crossing(r.signal(n), &r.signal(1)[0])
+		return []V{count, sum}
+	},
+	"Split": func(r source, n int) []V {
+		p, first := r.pair(n+1), 1+r.IntN(4)
+		Split(p.Re[:n&^1], p.Im, r.pair(n+2*first), first)
+		return both(p)
+	},
+	"Reflect": func(r source, n int) []V {
+		matrix, work := r.signal(Row(n)+1), r.signal(n+1)
+		Reflect(matrix, n, r.signal(1+r.IntN(n)), work)
+		return append(matrix, work...)
+	},
+	"AddInverses": func(r source, n int) []V {
+		matrix, work := r.signal(Row(n)+1), r.signal(InverseWork(n)+1)
+		shifts, weights := [Poles]float64{1e3, 2e3, 3e3, 4e3, 5e3, 6e3, 7e3, 8e3}, r.signal(1)[0]
+		AddInverses(matrix, r.signal(n), r.signal(n), work, &shifts, &weights)
+		return append(matrix, work...)
+	},
 	"Nearest": func(r source, n int) []V {
 		q := Query{Leaving: r.signal(1)[0], Entering: r.signal(1)[0], Mask: ^uint64(0xfff)}
 		for i := range Flat(q.Best[:]) {
