@@ -1,7 +1,6 @@
 package dataset
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -29,11 +28,9 @@ type facts struct {
 	BadEvents string            // why its annotations cannot be used
 }
 
-// prober reads one file after another through the same buffers.
+// prober reads one file after another until its context ends.
 type prober struct {
-	ctx     context.Context
-	values  []float64
-	encoded []byte
+	ctx context.Context
 }
 
 func (p *prober) probe(name string, h hints) (f facts, err error) {
@@ -56,6 +53,9 @@ func (p *prober) probe(name string, h hints) (f facts, err error) {
 	if f.Parts != nil {
 		return f, nil
 	}
+	if f.Samples > (&recording.Recording{Channels: f.Channels}).PieceSamples() {
+		f.Source.Scanned = format.StateOf(name, f.Companions)
+	}
 	var look survey
 	var levels []float64
 	f.Blank = true
@@ -76,22 +76,4 @@ func (p *prober) probe(name string, h hints) (f facts, err error) {
 		look.report(&f)
 	}
 	return f, err
-}
-
-// hash returns the digests of a recording's pieces, and shows each piece to see.
-func (p *prober) hash(file *format.File, where *recording.Source, channels []string, samples int64, see func([][]float64)) ([]digest.Sum, error) {
-	var sums []digest.Sum
-	size := (&recording.Recording{Channels: channels}).PieceSamples()
-	for first := int64(0); first < samples; first += size {
-		n := len(channels) * int(min(size, samples-first))
-		p.values = slices.Grow(p.values[:0], n)[:n]
-		x := recording.Split(p.values, len(channels))
-		if err := cmp.Or(p.ctx.Err(), file.Read(x, where, first)); err != nil {
-			return nil, err
-		}
-		see(x)
-		p.encoded = recording.AppendPiece(p.encoded[:0], x)
-		sums = append(sums, digest.Bytes(p.encoded))
-	}
-	return sums, nil
 }

@@ -103,10 +103,18 @@ func (r *Reader) Read(first int64, n int) ([][]float64, error) {
 		return nil, fmt.Errorf("%s: cannot read %d samples from sample %d of %d", r.name, n, first, r.samples)
 	}
 	x := recording.Split(make([]float64, r.channels*int(min(int64(n), r.samples-first))), r.channels)
-	if err := r.file.Read(x, &r.where, first); err != nil {
-		return nil, fault.InFile(r.name, err)
+	if err := r.Fill(x, first); err != nil {
+		return nil, err
 	}
 	return x, nil
+}
+
+// Fill is like Read, but writes to dst, which has a slice for each channel and must end within the recording.
+func (r *Reader) Fill(dst [][]float64, first int64) error {
+	if err := r.file.Read(dst, &r.where, first); err != nil {
+		return fault.InFile(r.name, err)
+	}
+	return nil
 }
 
 // Close releases the recording's file.

@@ -1,10 +1,13 @@
 package recording
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"math"
-	"slices"
+	"unsafe"
+
+	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
 // A piece is this mark, the numbers of channels and of samples as uint32, and then float64 values by channel, all little-endian.
@@ -18,24 +21,24 @@ const (
 func (r *Recording) PieceSamples() int64 { return int64(max(1, pieceValues/max(1, len(r.Channels)))) }
 
 // EncodePiece returns the canonical form of equally long channels.
-func EncodePiece(x [][]float64) []byte { return AppendPiece(nil, x) }
+func EncodePiece(x [][]float64) []byte { return bytes.Join(pieceParts(x), nil) }
 
-// AppendPiece appends to out what EncodePiece returns.
-func AppendPiece(out []byte, x [][]float64) []byte {
+// HashPiece returns the digest of what EncodePiece returns, without making a copy of the samples.
+func HashPiece(x [][]float64) digest.Sum { return digest.Concat(pieceParts(x)...) }
+
+// pieceParts returns the header of a piece, and then the memory of each channel.
+// Every supported processor is little-endian.
+func pieceParts(x [][]float64) [][]byte {
 	n := 0
 	if len(x) > 0 {
 		n = len(x[0])
 	}
-	out = append(slices.Grow(out, pieceHeader+8*n*len(x)), pieceMark...)
-	out = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(out, uint32(len(x))), uint32(n))
+	header := binary.LittleEndian.AppendUint32([]byte(pieceMark), uint32(len(x)))
+	parts := append(make([][]byte, 0, 1+len(x)), binary.LittleEndian.AppendUint32(header, uint32(n)))
 	for _, channel := range x {
-		raw := out[len(out):][:8*n]
-		for i, v := range channel {
-			binary.LittleEndian.PutUint64(raw[8*i:], math.Float64bits(v))
-		}
-		out = out[:len(out)+8*n]
+		parts = append(parts, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(channel[:n]))), 8*n))
 	}
-	return out
+	return parts
 }
 
 // DecodePiece undoes EncodePiece. The result does not point into b.

@@ -79,6 +79,21 @@ type Source struct {
 	Picks       []int     `json:"picks,omitempty"` // each channel's place in the file; nil for all, in order
 	Gains       []float64 `json:"gains,omitempty"` // what turns each channel into µV; nil for 1
 	Rows        []int     `json:"rows,omitempty"`  // of a feature table: pairs of a first row and a count
+	// Scanned is set for a recording of several pieces. It is never stored, since it holds only on this machine.
+	Scanned *FileState `json:"-"`
+}
+
+// IsZero reports whether the source has nothing to store.
+func (s Source) IsZero() bool {
+	return s.Variable == "" && s.Orientation == "" && s.Picks == nil && s.Gains == nil && s.Rows == nil
+}
+
+// FileState identifies the version of a recording's files from which its pieces were hashed.
+type FileState struct {
+	// Companions names the other files that the recording uses, relative to its folder.
+	Companions []string
+	// Stamps is the digest of the sizes and times of the recording's own file and of its companions.
+	Stamps digest.Sum
 }
 
 // End returns the time at which the recording ends, in its own seconds, gaps included.

@@ -22,11 +22,6 @@ type Spec struct {
 	Grid
 }
 
-// Source gives samples, as channels by time.
-type Source interface {
-	Read(first int64, n int) ([][]float64, error)
-}
-
 func (s Spec) chain(rate float64) (*features.Chain, features.Layout, error) {
 	chain, err := features.NewChain(s.Preprocess, s.Channels, rate)
 	if err != nil {
@@ -137,7 +132,9 @@ func (e *Extractor) Run(ctx context.Context, src Source, r *dataset.Recording, s
 		e.matched, e.index = r.Channels, index
 	}
 	first, end := e.Needs(segment, r.Continuous, from, to)
-	all, err := src.Read(segment.First+first, int(end-first))
+	buffer := buffers.Get().(*[]float64)
+	defer buffers.Put(buffer)
+	all, err := read(src, buffer, len(r.Channels), segment.First+first, int(end-first))
 	if err != nil {
 		return err
 	}

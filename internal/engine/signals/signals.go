@@ -7,11 +7,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -33,7 +35,7 @@ var (
 )
 
 // Pack returns the stored form of a piece.
-func Pack(x [][]float64) []byte { return packer().EncodeAll(dataset.EncodePiece(x), nil) }
+func Pack(x [][]float64) []byte { return packer().EncodeAll(recording.EncodePiece(x), nil) }
 
 // Unpack returns a stored piece's samples and their digest.
 func Unpack(packed []byte) ([][]float64, digest.Sum, error) {
@@ -41,7 +43,7 @@ func Unpack(packed []byte) ([][]float64, digest.Sum, error) {
 	if err != nil {
 		return nil, digest.Sum{}, fmt.Errorf("unpacking a piece of a recording: %w", err)
 	}
-	x, err := dataset.DecodePiece(raw)
+	x, err := recording.DecodePiece(raw)
 	return x, digest.Bytes(raw), err
 }
 
@@ -80,12 +82,12 @@ type Folder struct {
 }
 
 type place struct {
-	recording *dataset.Recording
+	recording *recording.Recording
 	piece     int
 }
 
 // NewFolder indexes the pieces of recordings whose paths are relative to root.
-func NewFolder(root string, recordings []dataset.Recording) *Folder {
+func NewFolder(root string, recordings []recording.Recording) *Folder {
 	f := &Folder{root, make(map[digest.Sum]place, len(recordings))}
 	for i := range recordings {
 		for j, sum := range recordings[i].Pieces {
@@ -101,7 +103,7 @@ func (f *Folder) Piece(_ context.Context, sum digest.Sum) ([][]float64, error) {
 	if !ok {
 		return nil, fault.Inputf("no file in %s has the samples %s; run the sweep again", f.root, sum)
 	}
-	reader, err := dataset.Open(f.root, at.recording)
+	reader, err := format.Open(f.root, at.recording)
 	if err != nil {
 		return nil, fault.Input(err)
 	}
@@ -112,52 +114,73 @@ func (f *Folder) Piece(_ context.Context, sum digest.Sum) ([][]float64, error) {
 	if err != nil {
 		return nil, fault.Input(err)
 	}
-	if digest.Bytes(dataset.EncodePiece(x)) != sum {
+	if recording.HashPiece(x) != sum {
 		return nil, fault.Inputf("%s has changed since it was scanned; run the sweep again", at.recording.Path)
 	}
 	return x, nil
+}
+
+// fill reads samples straight from a recording's file. It reports whether the file was, before and after the read,
+// the version that the scan hashed. Hashing the samples again would take longer than most features do.
+func (f *Folder) fill(r *recording.Recording, dst [][]float64, first int64) bool {
+	own := f.places[r.Pieces[0]].recording
+	if own == nil || !slices.Equal(own.Pieces, r.Pieces) || !format.Unchanged(f.root, own) {
+		return false
+	}
+	reader, err := format.Open(f.root, own)
+	if err != nil {
+		return false
+	}
+	defer reader.Close()
+	return reader.Fill(dst, first) == nil && format.Unchanged(f.root, own)
 }
 
 // Reader reads any range of one recording from its pieces.
 type Reader struct {
 	ctx       context.Context
 	source    Source
-	recording *dataset.Recording
+	recording *recording.Recording
 }
 
 // NewReader returns a reader whose reads end with ctx.
-func NewReader(ctx context.Context, source Source, r *dataset.Recording) Reader {
+func NewReader(ctx context.Context, source Source, r *recording.Recording) Reader {
 	return Reader{ctx, source, r}
 }
 
 // Read returns n samples of every channel, from sample first on.
 func (r Reader) Read(first int64, n int) ([][]float64, error) {
-	size, end := r.recording.PieceSamples(), first+int64(n)
-	if first < 0 || end > r.recording.Samples {
-		return nil, fmt.Errorf("samples %d to %d are outside the recording", first, end)
+	channels := len(r.recording.Channels)
+	x := recording.Split(make([]float64, channels*max(n, 0)), channels)
+	if err := r.Fill(x, first); err != nil {
+		return nil, err
 	}
-	out := make([][]float64, len(r.recording.Channels))
+	return x, nil
+}
+
+// Fill is like Read, but writes to dst, which has a slice for each channel.
+func (r Reader) Fill(dst [][]float64, first int64) error {
+	size, end := r.recording.PieceSamples(), first+int64(len(dst[0]))
+	if first < 0 || end > r.recording.Samples {
+		return fmt.Errorf("samples %d to %d are outside the recording", first, end)
+	}
+	// Where the short way fails, reading the pieces finds out whether the samples have changed, or what is wrong.
+	if folder, ok := r.source.(*Folder); ok && folder.fill(r.recording, dst, first) {
+		return nil
+	}
 	for at := first; at < end; {
 		piece, err := r.source.Piece(r.ctx, r.recording.Pieces[at/size])
 		if err != nil {
-			return nil, err
+			return err
 		}
 		from := at % size
 		to := min(size, from+end-at)
-		if len(piece) != len(out) || int64(len(piece[0])) < to {
-			return nil, fault.Inputf("a piece of a recording does not have the size that was declared; submit the sweep again")
+		if len(piece) != len(dst) || int64(len(piece[0])) < to {
+			return fault.Inputf("a piece of a recording does not have the size that was declared; submit the sweep again")
 		}
 		for c, samples := range piece {
-			switch {
-			case int(to-from) == n:
-				out[c] = samples[from:to]
-			case out[c] == nil:
-				out[c] = append(make([]float64, 0, n), samples[from:to]...)
-			default:
-				out[c] = append(out[c], samples[from:to]...)
-			}
+			copy(dst[c][at-first:], samples[from:to])
 		}
 		at += to - from
 	}
-	return out, nil
+	return nil
 }

@@ -18,6 +18,15 @@ func Bytes(data []byte) Sum {
 	return Sum(full[:16])
 }
 
+// Concat returns the sum of the parts joined end to end.
+func Concat(parts ...[]byte) Sum {
+	hash := sha256.New()
+	for _, part := range parts {
+		hash.Write(part)
+	}
+	return Sum(hash.Sum(nil))
+}
+
 // Of returns the sum of the JSON form of its arguments, which must have one.
 func Of(parts ...any) Sum {
 	data, err := json.Marshal(parts)
