@@ -1,8 +1,8 @@
 package score
 
 import (
+	"cmp"
 	"math"
-	"slices"
 
 	"github.com/szsweep/szsweep/step"
 )
@@ -22,6 +22,7 @@ func Alarms() []step.Def {
 		n          = "latest windows that are looked at"
 		hold       = "time for which the alarm stays on after it was last triggered"
 		refractory = "time after an alarm begins in which no other begins"
+		duration   = "time for which the scores must stay at the threshold before the alarm goes on"
 	)
 	return []step.Def{
 		{Name: "smooth", Version: "1", Help: "compare the mean of the latest scores with the threshold",
@@ -35,6 +36,14 @@ func Alarms() []step.Def {
 				windows("smooth", 1, false, smooth), windows("k", 1, false, k), windows("n", 1, false, n),
 				time("hold", 0, false, hold), time("refractory", 0, false, refractory),
 			}},
+		{Name: "least_duration", Version: "1", Help: "alarm once the smoothed scores have stayed at the threshold for a time",
+			Params: []step.Param{time("duration", 5, true, duration), windows("smooth", 1, false, smooth)}},
+		{Name: "hysteresis", Version: "1", Help: "start an alarm at the threshold, and keep it on down to a lower level",
+			Params: []step.Param{
+				{Name: "release", Type: step.Float, Default: 0.4, Min: 0.001, Max: 1, Shown: true,
+					Help: "share of the threshold below which the alarm goes off"},
+				windows("smooth", 1, false, smooth), time("duration", 0, false, duration),
+			}},
 	}
 }
 
@@ -46,135 +55,97 @@ func checkAlarm(alarm step.Step) error {
 	return nil
 }
 
-// A rule works in two stages. Its filter turns scores into levels without knowing the threshold, because
-// k of n windows reach a threshold exactly when the k-th largest does. Its gate compares levels with it.
+// A rule works in two stages. Its filter turns scores into levels, and its gate compares those with the threshold.
 type rule struct {
 	filter
-	hold, refractory float64
+	hold, refractory, duration float64 // seconds
+	release                    float64 // a share of the threshold
 }
-
-type filter struct{ smooth, k, n int }
 
 func parseRule(s step.Step) rule {
 	return rule{
 		filter:     filter{max(1, s.Int("smooth"), s.Int("windows")), max(1, s.Int("k")), max(1, s.Int("n"))},
 		hold:       s.Float("hold"),
 		refractory: max(s.Float("refractory"), s.Float("time")),
+		duration:   s.Float("duration"),
+		release:    cmp.Or(s.Float("release"), 1),
 	}
 }
 
-// never is the level of a window that no threshold lets through.
-var never = float32(math.Inf(-1))
-
-// leveller is a filter with its memory.
-type leveller struct {
-	filter
-	seen           int
-	sum            float64
-	scores, means  []float32 // rings
-	meansAscending []float32
+// CompareAlarms orders alarm rules so that those which smooth the scores alike are neighbours.
+// [Held] and [Learner] keep the latest smoothing, so they are quickest when asked in this order.
+func CompareAlarms(a, b step.Step) int {
+	x, y := parseRule(a), parseRule(b)
+	return cmp.Or(cmp.Compare(x.smooth, y.smooth), cmp.Compare(x.k, y.k), cmp.Compare(x.n, y.n))
 }
 
-func newLeveller(f filter) leveller {
-	return leveller{f, 0, 0, make([]float32, f.smooth), make([]float32, f.n), make([]float32, 0, f.n)}
-}
+// stepMargin is the share of a step within which two times are the same time, rounded to different samples.
+const stepMargin = 1.0 / 16
 
-func (l *leveller) push(score float32) float32 {
-	at := l.seen
-	l.seen++
-	mean := finite(score)
-	if l.smooth > 1 {
-		l.sum += float64(mean) - float64(l.scores[at%l.smooth])
-		l.scores[at%l.smooth] = mean
-		mean = float32(l.sum / float64(min(l.seen, l.smooth)))
+// leastWindows returns how many windows in a row must reach the threshold to start an alarm.
+func (r rule) leastWindows(step float64) int {
+	if step <= 0 {
+		return 1
 	}
-	if at >= l.n {
-		i, _ := slices.BinarySearch(l.meansAscending, l.means[at%l.n])
-		l.meansAscending = slices.Delete(l.meansAscending, i, i+1)
-	}
-	l.means[at%l.n] = mean
-	i, _ := slices.BinarySearch(l.meansAscending, mean)
-	l.meansAscending = slices.Insert(l.meansAscending, i, mean)
-	if len(l.meansAscending) < l.k {
-		return never
-	}
-	return l.meansAscending[len(l.meansAscending)-l.k]
-}
-
-// finite reads NaN and -0 as 0, and an infinity as the largest number of its sign.
-func finite(score float32) float32 {
-	switch {
-	case score > math.MaxFloat32:
-		return math.MaxFloat32
-	case score < -math.MaxFloat32:
-		return -math.MaxFloat32
-	case score != score:
-		return 0
-	}
-	return score + 0
-}
-
-func (f filter) levels(scores []float32) []float32 {
-	out := make([]float32, len(scores))
-	if f == (filter{1, 1, 1}) {
-		for i, score := range scores {
-			out[i] = finite(score)
-		}
-		return out
-	}
-	l := newLeveller(f)
-	for i, score := range scores {
-		out[i] = l.push(score)
-	}
-	return out
-}
-
-func (f filter) allLevels(stretches []Stretch) [][]float32 {
-	out := make([][]float32, len(stretches))
-	for i := range stretches {
-		out[i] = f.levels(stretches[i].Scores)
-	}
-	return out
+	return max(1, int(math.Ceil(r.duration/step-stepMargin)))
 }
 
 // gate compares in float32, the scores' own precision, so that 7 votes of 10 reach a threshold of 0.7.
 type gate struct {
-	threshold             float32
-	hold, refractory      float64
+	threshold, release float32
+	hold, refractory   float64
+	leastWindows       int
+
 	on                    bool
+	reached               int // the latest windows in a row that reached the threshold
 	heldUntil, barredTill float64
 }
 
 func (r rule) gate(threshold, step float64) gate {
-	// Times that differ by a small part of a step are the same time, rounded to different samples.
-	margin := step / 16
-	return gate{float32(threshold), r.hold + margin, r.refractory - margin, false, math.Inf(-1), math.Inf(-1)}
+	g := gate{
+		threshold: float32(threshold), release: float32(min(threshold, threshold*r.release)),
+		refractory: r.refractory - step*stepMargin, leastWindows: r.leastWindows(step), barredTill: math.Inf(-1),
+	}
+	if r.hold > 0 {
+		g.hold = r.hold + step*stepMargin
+	}
+	return g
 }
 
 func (g *gate) push(end float64, level float32) bool {
+	if g.reached++; level < g.threshold {
+		g.reached = 0
+	}
 	switch {
-	case level < g.threshold:
-		g.on = g.on && end < g.heldUntil
-	case g.on:
+	case g.on && level >= g.release:
 		g.heldUntil = end + g.hold
-	case end >= g.barredTill:
+	case g.on:
+		g.on = end < g.heldUntil
+	case g.reached >= g.leastWindows && end >= g.barredTill:
 		g.on, g.heldUntil, g.barredTill = true, end+g.hold, end+g.refractory
 	}
 	return g.on
 }
 
-// decide writes the alarm's state in each window of s to on.
-func (r rule) decide(on []bool, s *Stretch, levels []float32, threshold float64) {
+// appendAlarms appends the runs of windows of s in which the alarm is on.
+func (r rule) appendAlarms(alarms []run, s *Stretch, l *levels, threshold float64) []run {
 	g := r.gate(threshold, s.Step)
-	if r.hold == 0 && r.refractory == 0 {
-		for i, level := range levels {
-			on[i] = level >= g.threshold
+	for block, top := range l.tops {
+		if !g.on && top < g.threshold {
+			g.reached = 0
+			continue
 		}
-		return
+		for i := block * blockWindows; i < min((block+1)*blockWindows, len(l.values)); i++ {
+			wasOn := g.on
+			switch on := g.push(s.Ends[i], l.values[i]); {
+			case on && wasOn:
+				alarms[len(alarms)-1].last++
+			case on:
+				alarms = append(alarms, run{i, i + 1})
+			}
+		}
 	}
-	for i, level := range levels {
-		on[i] = g.push(s.Ends[i], level)
-	}
+	return alarms
 }
 
 // Alarmer applies an alarm rule to live scores, causally and in constant memory.
@@ -199,40 +170,16 @@ func (a *Alarmer) Push(end float64, score float32) (on bool) {
 // the end of its first window to the end of its last. It does not read s.Labels.
 func AlarmEvents(s Stretch, threshold float64, alarm step.Step) []Event {
 	r := parseRule(alarm)
-	on := make([]bool, len(s.Scores))
-	r.decide(on, &s, r.levels(s.Scores), threshold)
-	return s.appendAlarms(nil, on)
+	var l levels
+	l.set(r.filter, s.Scores)
+	return s.appendEvents(nil, r.appendAlarms(nil, &s, &l, threshold))
 }
 
-func (s *Stretch) appendAlarms(events []Event, on []bool) []Event {
-	for i := 0; i < len(on); i++ {
-		if !on[i] {
-			continue
-		}
-		onset := max(s.Ends[i]-s.Step, s.From)
-		for i+1 < len(on) && on[i+1] {
-			i++
-		}
-		events = append(events, Event{onset, s.Ends[i] - onset})
+// appendEvents appends the time that the decisions of each run cover.
+func (s *Stretch) appendEvents(events []Event, runs []run) []Event {
+	for _, r := range runs {
+		onset := max(s.Ends[r.first]-s.Step, s.From)
+		events = append(events, Event{onset, s.Ends[r.last-1] - onset})
 	}
 	return events
-}
-
-// falseAlarms counts the alarms in background windows, and the windows that they cover. A long alarm counts
-// again every five minutes; otherwise a detector that never switched off would make just one mistake.
-func (s *Stretch) falseAlarms(on, background []bool) (alarms, windows int) {
-	counted := math.Inf(-1) // the alarm that is on has been counted up to this time
-	previous := -2
-	for i, raised := range on {
-		if !raised || !background[i] {
-			continue
-		}
-		if previous != i-1 || s.Ends[i] >= counted {
-			alarms++
-			counted = s.Ends[i] + longestEvent - slack
-		}
-		previous = i
-		windows++
-	}
-	return alarms, windows
 }

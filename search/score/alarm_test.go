@@ -23,6 +23,11 @@ func TestAlarmRules(t *testing.T) {
 		{"refractory", map[string]any{"time": "3s"}, ".#..##....#.."},
 		{"refractory", map[string]any{"time": "10s"}, ".#..........."},
 		{"alarm", map[string]any{"hold": "2s"}, ".#######..###"},
+		{"least_duration", map[string]any{"duration": "2s"}, "....##......."},
+		{"least_duration", map[string]any{"duration": "2.5s"}, ".....#......."},
+		{"hysteresis", map[string]any{"smooth": 2}, "....###......"},
+		{"hysteresis", map[string]any{"smooth": 2, "release": 0.6}, "....##......."},
+		{"hysteresis", map[string]any{"smooth": 2, "duration": 2}, ".....##......"},
 	} {
 		a, got := NewAlarmer(newStep(t, c.name, c.given), 0.9, 1), ""
 		for i, digit := range tenths {
@@ -52,19 +57,20 @@ func TestLiveAndStoredAlarmsFollowTheDefinition(t *testing.T) {
 				total += v
 			}
 			reached = append(reached, 2*total >= float32(len(latest)))
-			want = append(want, countTrue(reached[max(0, i+1-n):]) >= k)
+			want = append(want, windowsIn(runsOf(reached[max(0, i+1-n):], isSet)) >= k)
 		}
 		alarm := newStep(t, "alarm", map[string]any{"smooth": smooth, "k": k, "n": n})
-		if got := AlarmEvents(s, 0.5, alarm); !slices.Equal(got, s.appendAlarms(nil, want)) {
+		if got := AlarmEvents(s, 0.5, alarm); !slices.Equal(got, s.appendEvents(nil, runsOf(want, isSet))) {
 			t.Fatalf("%v on %v: got %v", alarm, scores, got)
 		}
 
-		alarm = alarm.With("hold", random.IntN(3)).With("refractory", random.IntN(9))
+		alarm = alarm.With("hold", random.IntN(3)).With("refractory", random.IntN(9)).
+			With("duration", random.IntN(4)).With("release", float64(1+random.IntN(4))/4)
 		live, on := NewAlarmer(alarm, 0.5, 1), make([]bool, len(scores))
 		for i, v := range scores {
 			on[i] = live.Push(s.Ends[i], v)
 		}
-		if got := AlarmEvents(s, 0.5, alarm); !slices.Equal(got, s.appendAlarms(nil, on)) {
+		if got := AlarmEvents(s, 0.5, alarm); !slices.Equal(got, s.appendEvents(nil, runsOf(on, isSet))) {
 			t.Fatalf("%v on %v: stored %v, live %v", alarm, scores, got, on)
 		}
 	}

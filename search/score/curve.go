@@ -59,28 +59,23 @@ func curve(scores []float32, labels []int8, at func(above, total classes) (x, y 
 func (h *Held) WarningCurve(alarm step.Step) []Point {
 	r := parseRule(alarm)
 	var points []Point
-	for _, z := range h.seizures {
-		if peak := z.peak(h.levelsOf(r.filter)); peak > never {
-			points = append(points, Point{Threshold: float64(peak)})
-		}
+	for _, peak := range h.peaks(r) {
+		points = append(points, Point{Threshold: float64(peak)})
 	}
 	if len(points) == 0 {
 		return nil
 	}
-	sort.Slice(points, func(a, b int) bool { return points[a].Threshold > points[b].Threshold })
-	points = Thin(slices.Compact(points), 100)
+	points = Thin(points, 100)
 	top := never
-	for _, levels := range h.levels {
-		for _, level := range levels {
-			top = max(top, level)
-		}
+	for i := range h.stretches {
+		top = max(top, highest(h.levels[i].tops))
 	}
 	for i := range points {
 		thresholds := map[int]float64{}
 		for s := range h.stretches {
 			thresholds[h.stretches[s].Fold] = points[i].Threshold
 		}
-		t := sum(h.decide(thresholds, r).tallies)
+		t := h.decide(thresholds, r)
 		points[i].X, points[i].Y = t.raised/t.windows, t.detected/t.seizures
 	}
 	return slices.Insert(points, 0, Point{Threshold: float64(justAbove(top))})

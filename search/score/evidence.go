@@ -29,59 +29,59 @@ type Evidence struct {
 
 // Evidence returns the evidence for a metric of [Held.Metrics], which takes the same other arguments.
 func (h *Held) Evidence(metric string, thresholds map[int]float64, alarm step.Step) Evidence {
-	if value, ok := h.free[metric]; ok {
-		return newEvidence(metric, value, h.rankInfluence(metric), 0)
-	}
-	if metric == "auc" {
+	d := lookup(metric)
+	if d.value == nil || d.Needs&^h.traits != 0 {
 		return Evidence{}
 	}
-	m := h.Metrics(thresholds, alarm)
-	value, ok := m[metric]
+	if d.influence != nil {
+		return h.rankEvidence(d)
+	}
+	decided := h.decide(thresholds, parseRule(alarm))
+	value, ok := d.value(&decided.outcome)
 	if !ok {
 		return Evidence{}
 	}
-	tallies := h.last.tallies
-	total := sum(tallies)
-	e := newEvidence(metric, value, h.jackknife(metric, tallies), total.grain(metric))
-	e.Weight = weight(metric, m)
+	grain := float64(bit(d.Unit == Count))
+	if d.grain != nil {
+		grain = d.grain(&decided.tally)
+	}
+	e := newEvidence(d.Metric, value, jackknife(d, decided.units), grain)
+	if d.weight != "" {
+		e.Weight, _ = lookup(d.weight).value(&decided.outcome)
+	}
 	return e
 }
 
-func (h *Held) rankInfluence(metric string) []float64 {
-	if influence, ok := h.influences[metric]; ok {
-		return influence
+// rankEvidence returns the evidence for a metric that no decision changes, working it out only once.
+func (h *Held) rankEvidence(d definition) Evidence {
+	e, known := h.evidence[d.Name]
+	if known {
+		return e
 	}
-	var influence []float64
-	switch metric {
-	case "auc_low", "auc_high":
-		influence = h.influences["auc"]
-	case "auc_pooled":
-		_, influence = foldAreas(h.sorted, make([]int, len(h.foldOf)))
-	case "average_precision":
-		influence = make([]float64, len(h.foldOf))
-		averagePrecision(h.sorted, influence)
+	if value, ok := d.value(&outcome{ranks: &h.ranks}); ok {
+		e = newEvidence(d.Metric, value, d.influence(h), 0)
 	}
-	h.influences[metric] = influence
-	return influence
+	h.evidence[d.Name] = e
+	return e
 }
 
 // jackknife finds each unit's influence by leaving it out. It returns nil if the metric is undefined
 // without some unit: one unit alone says nothing about spread.
-func (h *Held) jackknife(metric string, tallies []tally) []float64 {
-	total := sum(tallies)
-	without := make([]float64, len(tallies))
-	counted := lookup(metric).scale == count
-	for u, t := range tallies {
-		rest := total
+func jackknife(d definition, units []tally) []float64 {
+	total := sum(units)
+	without := make([]float64, len(units))
+	var rest outcome
+	for u, t := range units {
+		rest.tally = total
 		rest.add(t, -1)
 		var ok bool
-		if without[u], ok = rest.metrics(h.forecasting)[metric]; !ok && !counted {
+		if without[u], ok = d.value(&rest); !ok && d.Unit != Count {
 			return nil
 		}
 	}
 	centre, shrink := mean(without), 1.0
-	if !counted {
-		shrink -= 1 / float64(len(tallies))
+	if d.Unit != Count {
+		shrink -= 1 / float64(len(units))
 	}
 	for u, v := range without {
 		without[u] = (centre - v) * shrink
@@ -89,38 +89,24 @@ func (h *Held) jackknife(metric string, tallies []tally) []float64 {
 	return without
 }
 
-// grain returns how far one more event would move a metric, or 0 if the metric does not count events.
-func (t tally) grain(metric string) float64 {
-	switch metric {
-	case "detection_rate":
-		return 1 / t.seizures
-	case "event_sensitivity":
-		return 1 / t.szcore.event.reference
-	case "false_alarms_per_day":
-		return day / t.background
-	case "event_false_alarms_per_day", "sample_false_alarms_per_day":
-		return day / t.szcore.seconds
-	}
-	return float64(bit(lookup(metric).scale == count))
-}
-
 // leastShare is how far two trials are taken to differ, at least, in a share on a unit unlike those seen.
 const leastShare = 0.05
 
-func newEvidence(metric string, value float64, influence []float64, grain float64) Evidence {
-	e := Evidence{Metric: metric, Value: value, Weight: 1, Grain: grain}
+// newEvidence takes, as grain, how far one more event would move the metric, or 0 if it does not count events.
+func newEvidence(m Metric, value float64, influence []float64, grain float64) Evidence {
+	e := Evidence{Metric: m.Name, Value: value, Weight: 1, Grain: grain}
 	if len(influence) < 2 {
 		return e
 	}
 	e.Influence = rebin(influence, min(len(influence), maxUnits))
 	n := float64(len(influence))
-	switch lookup(metric).scale {
-	case share: // halfway to either end; below a perfect AUC, that is chance
-		e.Down, e.Up, e.Grain = value/2/n, (1-value)/2/n, leastShare/n
-	case caught: // one more seizure, missed or detected
-		e.Down, e.Up = value*grain, (1-value)*grain
-	case count, amount: // half as much; twice as much, or one more event
+	switch {
+	case m.Unit != Share: // half as much; twice as much, or one more event
 		e.Down, e.Up = value/2/n, max(value/n, grain)
+	case grain > 0: // one more seizure, missed or detected
+		e.Down, e.Up = value*grain, (1-value)*grain
+	default: // halfway to either end; below a perfect AUC, that is chance
+		e.Down, e.Up, e.Grain = value/2/n, (1-value)/2/n, leastShare/n
 	}
 	return e
 }
@@ -143,12 +129,14 @@ type Estimate struct {
 
 // Interval returns a 95% interval for the metric on further seizures of the same subject.
 // It reports false with fewer than two units.
-func (e Evidence) Interval() (low, high float64, ok bool) {
+func (e Evidence) Interval() (low, high float64, ok bool) { return e.interval(lookup(e.Metric).Unit) }
+
+func (e Evidence) interval(u Unit) (low, high float64, ok bool) {
 	if len(e.Influence) < 2 {
 		return 0, 0, false
 	}
 	below, above := e.margins()
-	return e.clamp(e.Value - below), e.clamp(e.Value + above), true
+	return u.clamp(e.Value - below), u.clamp(e.Value + above), true
 }
 
 func (e Evidence) margins() (below, above float64) {
@@ -159,8 +147,8 @@ func (e Evidence) margins() (below, above float64) {
 	return margin(squares, len(e.Influence), e.Down), margin(squares, len(e.Influence), e.Up)
 }
 
-func (e Evidence) clamp(v float64) float64 {
-	if s := lookup(e.Metric).scale; s == share || s == caught {
+func (u Unit) clamp(v float64) float64 {
+	if u == Share {
 		v = min(v, 1)
 	}
 	return max(v, 0)
@@ -204,7 +192,7 @@ func Paired(a, b Evidence) (Estimate, bool) {
 	difference := a.Value - b.Value
 	m := margin(squares, n, max(math.Abs(difference)/float64(n), a.Grain, b.Grain))
 	out := Estimate{difference, difference - m, difference + m}
-	if s := lookup(a.Metric).scale; s == share || s == caught {
+	if lookup(a.Metric).Unit == Share {
 		out.Low, out.High = max(out.Low, -1), min(out.High, 1)
 	}
 	return out, true

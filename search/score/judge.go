@@ -123,7 +123,8 @@ func (j *Judge) Corrected() (Estimate, bool) {
 	below, above := j.best.margins()
 	// The correction errs on the cautious side, so the interval reaches as far as the best's own does.
 	low, high := min(value, j.best.Value)-below, max(value, j.best.Value)+above
-	return Estimate{value, j.best.clamp(low), j.best.clamp(high)}, true
+	unit := lookup(j.best.Metric).Unit
+	return Estimate{value, unit.clamp(low), unit.clamp(high)}, true
 }
 
 func (j *Judge) corrected() float64 {

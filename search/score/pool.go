@@ -2,39 +2,53 @@ package score
 
 import (
 	"math"
-
-	"github.com/szsweep/szsweep/step"
+	"slices"
 )
 
-// weight returns a subject's weight in the mean of a metric: its seizures where the metric is a mean over
-// seizures, so that it agrees with the counts beside it, and otherwise 1.
-func weight(metric string, m Metrics) float64 {
-	switch metric {
-	case "detection_rate":
-		return m["seizures"]
-	case "latency":
-		return m["detected"]
-	}
-	return 1
+// population is what the metrics of all subjects together are computed from.
+type population struct {
+	each  []Metrics
+	ranks *ranks
 }
 
-// average adds counts and averages the rest, each over the subjects for which it is defined.
-func average(each []Metrics) Metrics {
-	out := Metrics{}
-	for _, e := range catalog {
-		var total, weights float64
-		for _, m := range each {
-			if v, ok := m[e.Name]; ok {
-				total += v * weight(e.Name, m)
-				weights += weight(e.Name, m)
-			}
+// values returns a metric of each subject for which it is defined.
+func (p *population) values(metric string) (values []float64) {
+	for _, m := range p.each {
+		if v, ok := m[metric]; ok {
+			values = append(values, v)
 		}
-		if e.scale == count {
-			weights = min(weights, 1)
-		}
-		out.ratio(e.Name, total, weights)
 	}
-	return out
+	return values
+}
+
+// sum adds up a metric, and the subjects' weights: the metric named weight, or 1 if that is "".
+func (p *population) sum(metric, weight string) (total, weights float64) {
+	for _, m := range p.each {
+		v, ok := m[metric]
+		if !ok {
+			continue
+		}
+		w := 1.0
+		if weight != "" {
+			w = m[weight]
+		}
+		total += v * w
+		weights += w
+	}
+	return total, weights
+}
+
+func (p *population) mean(metric, weight string) (float64, bool) { return ratio(p.sum(metric, weight)) }
+
+func (p *population) value(d definition) (float64, bool) {
+	switch {
+	case d.pool != nil:
+		return d.pool(p)
+	case d.Unit == Count:
+		total, subjects := p.sum(d.Name, "")
+		return total, subjects > 0
+	}
+	return p.mean(d.Name, d.weight)
 }
 
 // Pool returns the metrics of all subjects together, given each subject's scores and metrics.
@@ -42,35 +56,32 @@ func average(each []Metrics) Metrics {
 // Counts are added. auc_pooled and average_precision are over all scores together; auc_sd is across subjects;
 // detection_rate, latency and latency_sd are over all seizures. The rest are means over subjects.
 func Pool(subjects []*Held, each []Metrics) Metrics {
-	out := average(each)
-	for _, name := range []string{"auc_sd", "auc_low", "auc_high", "auc_pooled", "average_precision", "latency_sd"} {
-		delete(out, name)
-	}
-	var areas []float64
-	var timed, squares float64
-	for _, m := range each {
-		if auc, ok := m["auc"]; ok {
-			areas = append(areas, auc)
-		}
-		if latency, ok := m["latency"]; ok {
-			n, sd, offset := m["detected"], m["latency_sd"], latency-out["latency"]
-			timed += n
-			squares += (n-1)*sd*sd + n*offset*offset
+	p, out := population{each, poolRanks(subjects)}, Metrics{}
+	for _, d := range catalog {
+		if value, ok := p.value(d); ok {
+			out[d.Name] = value
 		}
 	}
-	out.summarise("auc", areas)
-	if timed > 1 {
-		out["latency_sd"] = math.Sqrt(squares / (timed - 1))
+	return out
+}
+
+// poolRanks ranks all subjects' scores together. The first subject keeps the result for the next decision.
+func poolRanks(subjects []*Held) *ranks {
+	if len(subjects) == 0 {
+		return &ranks{}
+	}
+	first := subjects[0]
+	if slices.Equal(first.pooledWith, subjects) {
+		return &first.pooled
 	}
 	var all []ranked
 	evidence := make([]Evidence, len(subjects))
 	for i, h := range subjects {
-		all = append(all, h.sorted...)
-		evidence[i] = h.Evidence("auc", nil, step.Step{})
+		all, evidence[i] = h.appendRanked(all), h.ranks.evidence
 	}
-	out.setPooled(sortRanked(all))
-	out.setInterval(PoolEvidence(evidence))
-	return out
+	first.pooledWith, first.pooled = slices.Clone(subjects), ranks{evidence: PoolEvidence(evidence)}
+	first.pooled.setPooled(sortRanked(all))
+	return &first.pooled
 }
 
 // PoolEvidence returns the evidence for all subjects together, given each subject's for one metric, always in
@@ -92,7 +103,7 @@ func PoolEvidence(each []Evidence) Evidence {
 	if out.Weight == 0 {
 		return Evidence{}
 	}
-	if lookup(out.Metric).scale == count {
+	if lookup(out.Metric).Unit == Count {
 		out.Weight = 1
 	}
 	out.Value /= out.Weight

@@ -36,13 +36,16 @@ type Stretch struct {
 	Labels []int8
 	// Step is the time from one window to the next. A window's decision covers its last Step seconds.
 	Step float64
+	// Spans is nil for [DefaultSpans].
+	Spans *Spans
 }
 
-// An alarm this near a seizure, in seconds, is not false. These are SzCORE's tolerances.
-const (
-	toleranceBefore = 30
-	toleranceAfter  = 60
-)
+func (s *Stretch) spans() Spans {
+	if s.Spans == nil {
+		return DefaultSpans()
+	}
+	return *s.Spans
+}
 
 // slack absorbs rounding in times that were computed from sample counts.
 const slack = 1e-6
@@ -59,14 +62,15 @@ func (s *Stretch) holds(e Event) bool {
 	return s.To <= s.From || (e.Onset < s.To && (e.end() > s.From || e.Onset >= s.From))
 }
 
-// background marks the windows in which an alarm is false: the negative ones away from every event.
-func (s *Stretch) background() []bool {
+// Background marks the windows in which an alarm is false: the negative ones away from every event.
+func (s *Stretch) Background() []bool {
 	marks := make([]bool, len(s.Labels))
 	for i, label := range s.Labels {
 		marks[i] = label == 0
 	}
+	spans := s.spans()
 	for _, e := range s.Events {
-		first, last := s.covering(e.Onset-toleranceBefore, e.end()+toleranceAfter)
+		first, last := s.covering(e.Onset-spans.Before, e.end()+spans.After)
 		clear(marks[first:last])
 	}
 	return marks
@@ -79,7 +83,10 @@ type seizure struct {
 }
 
 // part is a half-open range of one stretch's windows.
-type part struct{ stretch, first, last int }
+type part struct {
+	stretch int
+	run
+}
 
 func findSeizures(stretches []Stretch) []seizure {
 	type key struct {
@@ -103,7 +110,7 @@ func findSeizures(stretches []Stretch) []seizure {
 		for _, e := range s.Events {
 			if s.holds(e) {
 				first, last := s.covering(e.Onset, e.end())
-				add(e.Onset, part{i, first, last})
+				add(e.Onset, part{i, run{first, last}})
 			}
 		}
 		if len(s.Events) > 0 {
@@ -114,19 +121,8 @@ func findSeizures(stretches []Stretch) []seizure {
 			for s.Labels[last-1] != 1 {
 				last--
 			}
-			add(math.NaN(), part{i, first, last})
+			add(math.NaN(), part{i, run{first, last}})
 		}
 	}
 	return found
-}
-
-// peak returns the highest level during the seizure: the highest threshold that detects it.
-func (z seizure) peak(levels [][]float32) float32 {
-	top := never
-	for _, p := range z.parts {
-		for _, level := range levels[p.stretch][p.first:p.last] {
-			top = max(top, level)
-		}
-	}
-	return top
 }

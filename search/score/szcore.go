@@ -1,7 +1,6 @@
 package score
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"sort"
@@ -10,8 +9,7 @@ import (
 // Times in seconds.
 const (
 	day          = 24 * 60 * 60
-	shortestGap  = 90  // SzCORE merges events that are nearer than this
-	longestEvent = 300 // and cuts those that are longer than this
+	longestEvent = 300 // SzCORE cuts events that are longer than this
 )
 
 // Counts is one of SzCORE's two scores. A rate that is undefined is nil.
@@ -38,24 +36,23 @@ type Agreement struct {
 // overlap; what lies outside the recording is ignored.
 func SzCORE(reference, hypothesis []Event, duration float64) Agreement {
 	var m matches
-	match(slices.Clone(reference), slices.Clone(hypothesis), 0, duration, func(float64) *matches { return &m })
-	m.seconds = duration
-	return m.agreement()
+	match(slices.Clone(reference), slices.Clone(hypothesis), 0, duration, DefaultSpans(),
+		func(float64) *matches { return &m })
+	return Agreement{m.event.counts(duration), m.sample.counts(duration), duration}
 }
 
-type hits struct{ reference, tp, fp float64 }
-
-func (h *hits) add(o hits, sign float64) {
-	h.reference += sign * o.reference
-	h.tp += sign * o.tp
-	h.fp += sign * o.fp
-}
-
-// rates sets the metrics that windows, events and samples have in common.
-func (h hits) rates(m Metrics, prefix string) {
-	m.ratio(prefix+"sensitivity", h.tp, h.reference)
-	m.ratio(prefix+"precision", h.tp, h.tp+h.fp)
-	m.ratio(prefix+"f1", 2*h.tp, h.tp+h.fp+h.reference)
+func (h hits) counts(seconds float64) Counts {
+	rate := func(value float64, defined bool) *float64 {
+		if !defined {
+			return nil
+		}
+		return &value
+	}
+	return Counts{
+		Reference: int(h.reference), TP: int(h.tp), FP: int(h.fp),
+		Sensitivity: rate(h.sensitivity()), Precision: rate(h.precision()), F1: rate(h.f1()),
+		FalseAlarmsPerDay: rate(ratio(h.fp*day, seconds)),
+	}
 }
 
 type matches struct {
@@ -67,38 +64,6 @@ func (m *matches) add(o matches, sign float64) {
 	m.event.add(o.event, sign)
 	m.sample.add(o.sample, sign)
 	m.seconds += sign * o.seconds
-}
-
-func (m matches) report(out Metrics) {
-	set := func(prefix string, h hits) {
-		out[prefix+"reference"], out[prefix+"tp"], out[prefix+"fp"] = h.reference, h.tp, h.fp
-		h.rates(out, prefix)
-		out.ratio(prefix+"false_alarms_per_day", h.fp*day, m.seconds)
-	}
-	set("event_", m.event)
-	set("sample_", m.sample)
-}
-
-func (m matches) agreement() Agreement {
-	out := Metrics{}
-	m.report(out)
-	return newAgreement(out, m.seconds)
-}
-
-func newAgreement(m Metrics, seconds float64) Agreement {
-	counts := func(prefix string) Counts {
-		rate := func(name string) *float64 {
-			if v, ok := m[prefix+name]; ok {
-				return &v
-			}
-			return nil
-		}
-		return Counts{
-			int(m[prefix+"reference"]), int(m[prefix+"tp"]), int(m[prefix+"fp"]),
-			rate("sensitivity"), rate("precision"), rate("f1"), rate("false_alarms_per_day"),
-		}
-	}
-	return Agreement{counts("event_"), counts("sample_"), seconds}
 }
 
 // ticks is a half-open range on a grid. Its ends are whole numbers.
@@ -138,13 +103,13 @@ func (t ticks) overlap(ranges []ticks) (shared float64) {
 
 // match scores one recording, crediting each event to the counts that at returns for its onset.
 // It works on ranges, not masks, so its cost does not grow with the recording's length. It sorts both lists.
-func match(reference, hypothesis []Event, from, to float64, at func(seconds float64) *matches) {
+func match(reference, hypothesis []Event, from, to float64, spans Spans, at func(seconds float64) *matches) {
 	const hz = 10
 	for _, events := range [][]Event{reference, hypothesis} {
-		slices.SortFunc(events, func(a, b Event) int { return cmp.Compare(a.Onset, b.Onset) })
+		slices.SortFunc(events, byOnset)
 	}
 	pieces := func(events []Event) (out []ticks) {
-		for _, t := range onGrid(events, from, to, hz, shortestGap*hz, 1) {
+		for _, t := range onGrid(events, from, to, hz, spans.Merge*hz, 1) {
 			for ; t.to-t.from > longestEvent*hz; t.from += longestEvent * hz {
 				out = append(out, ticks{t.from, t.from + longestEvent*hz})
 			}
@@ -157,7 +122,7 @@ func match(reference, hypothesis []Event, from, to float64, at func(seconds floa
 	for _, t := range pieces(reference) {
 		counts := &at(t.from / hz).event
 		counts.reference++
-		if wide := (ticks{t.from - toleranceBefore*hz, t.to + toleranceAfter*hz}); wide.overlap(alarms) > 0 {
+		if wide := (ticks{t.from - spans.EventBefore*hz, t.to + spans.EventAfter*hz}); wide.overlap(alarms) > 0 {
 			counts.tp++
 			hit = append(hit, wide)
 		}

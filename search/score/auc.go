@@ -198,18 +198,15 @@ func mean(x []float64) float64 {
 	return sum / float64(len(x))
 }
 
-// summarise sets a metric to the mean of x and, given two values, name_sd to their sample standard deviation.
-func (m Metrics) summarise(name string, x []float64) {
-	if len(x) == 0 {
-		return
+// deviation returns the sample standard deviation. It reports false with fewer than two values.
+func deviation(x []float64) (float64, bool) {
+	if len(x) < 2 {
+		return 0, false
 	}
 	centre := mean(x)
-	m[name] = centre
-	if len(x) > 1 {
-		var squares float64
-		for _, v := range x {
-			squares += (v - centre) * (v - centre)
-		}
-		m[name+"_sd"] = math.Sqrt(squares / float64(len(x)-1))
+	var squares float64
+	for _, v := range x {
+		squares += (v - centre) * (v - centre)
 	}
+	return math.Sqrt(squares / float64(len(x)-1)), true
 }
