@@ -2,6 +2,7 @@ package search
 
 import (
 	"github.com/szsweep/szsweep/search/internal/yamldoc"
+	"github.com/szsweep/szsweep/search/score"
 	"github.com/szsweep/szsweep/step"
 )
 
@@ -14,6 +15,7 @@ const (
 	overFamilies  = "families"
 	overChannels  = "channels"
 	auto          = "auto"
+	usual         = "usual"
 
 	defaultBudget = 100
 	week          = 7 * 86400
@@ -48,6 +50,16 @@ var (
 		{Name: "period", Type: step.Duration, Default: 3600, Min: 0.001, Max: week, Help: "length of the preictal period"},
 		{Name: "gap", Type: step.Duration, Default: 14400, Max: week, Help: "in forecasting, interictal is this far from any seizure"},
 	}}
+	spansDef = step.Def{Name: "spans", Help: "The times around a seizure that scoring treats apart.", Params: []step.Param{
+		{Name: "before", Type: step.Duration, Default: usual, Words: []string{usual}, Max: week,
+			Help: "an alarm this long before a seizure is not false; usual is 30s"},
+		{Name: "after", Type: step.Duration, Default: usual, Words: []string{usual}, Max: week,
+			Help: "an alarm this long after a seizure is not false; usual is 60s"},
+		{Name: "merge", Type: step.Duration, Default: usual, Words: []string{usual}, Max: week,
+			Help: "SzCORE's event scores merge events nearer than this; usual is 90s"},
+		{Name: auto, Type: step.Bool, Default: false,
+			Help: "shorten the usual before and after for a subject whose seizures are frequent, but not in SzCORE's scores"},
+	}}
 	validationDef = step.Def{Name: "validation", Help: "How trials are judged.", Params: []step.Param{
 		{Name: "scheme", Type: step.Text, Default: "grouped", Words: []string{"grouped", "leave_one_out", "forward", "shuffled", "split"},
 			Help: "how folds are made; shuffled leaks, and is labelled so"},
@@ -68,7 +80,7 @@ var (
 			Help: "what greedy adds one at a time; with both, families come first"},
 		{Name: "max", Type: step.Int, Default: 0, Max: 10000, Help: "the most families, or channels, that greedy takes; 0 is no limit"},
 	}}
-	settingDefs = []step.Def{readDef, labelsDef, validationDef, searchDef}
+	settingDefs = []step.Def{readDef, labelsDef, spansDef, validationDef, searchDef}
 )
 
 // readSettings reads the section that def declares. The node is nil if the section is absent.
@@ -114,6 +126,15 @@ func (s *Sweep) apply(v step.Step) {
 	case labelsDef.Name:
 		s.Labels = Labels{Rule: v.Text("rule"), Margin: v.Float("margin"), Early: v.Float("early"),
 			Horizon: v.Float("horizon"), Period: v.Float("period"), Gap: v.Float("gap")}
+	case spansDef.Name:
+		written := func(name string) *float64 {
+			if v.Text(name) == usual {
+				return nil
+			}
+			return new(v.Float(name))
+		}
+		s.Spans = score.SpanSettings{Before: written("before"), After: written("after"), Merge: written("merge"),
+			Auto: v.Bool(auto)}
 	case validationDef.Name:
 		s.Validation = Validation{Scheme: v.Text("scheme"), Folds: v.Int("folds"), Nested: v.Bool("nested"),
 			Permutations: v.Int("permutations")}

@@ -22,6 +22,7 @@ type Sweep struct {
 	Holdout     string
 	Read        Read
 	Labels      Labels
+	Spans       score.SpanSettings
 	Validation  Validation
 	Search      Strategy
 	RankBy      string

@@ -41,7 +41,12 @@ func TestSzCOREReferenceCases(t *testing.T) {
 		end := int(c.Duration)
 		held := NewHeld([]Stretch{continuous(0, 0, 0, 1000, seizures, alarms), continuous(1, 0, 1000, end, seizures, alarms)}, false)
 		want := Metrics{}
-		matches{c.Event.hits(), c.Sample.hits(), c.Duration}.report(want)
+		for _, d := range szcoreMetrics {
+			o := outcome{tally: tally{szcore: matches{c.Event.hits(), c.Sample.hits(), c.Duration}}}
+			if value, ok := d.value(&o); ok {
+				want[d.Name] = value
+			}
+		}
 		expect(t, held.Metrics(nil, none), want)
 	}
 }
