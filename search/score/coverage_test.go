@@ -72,7 +72,8 @@ func coverage(t *testing.T, helds []*Held, truth Metrics) string {
 			low, high, _ := held.Evidence(name, nil, none).Interval()
 			covered[i] += float64(bit(low <= truth[name] && truth[name] <= high)) * each
 		}
-		width += (held.free["auc_high"] - held.free["auc_low"]) * each
+		m := held.Metrics(nil, none)
+		width += (m["auc_high"] - m["auc_low"]) * each
 		low, high := plainBootstrap(random, held.Evidence("auc", nil, none))
 		plain += float64(bit(low <= truth["auc"] && truth["auc"] <= high)) * each
 	}

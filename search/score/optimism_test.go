@@ -84,7 +84,8 @@ func TestSimulatedOptimism(t *testing.T) {
 						}
 					}
 					for name, values := range all {
-						m.summarise(name, values)
+						m[name] = mean(values)
+						m[name+"_sd"], _ = deviation(values)
 					}
 					chance := m["error_sd"] / math.Sqrt(float64(subjects))
 					t.Logf("true %.3f, best %.3f, plain %.3f, corrected %.3f ± %.3f, covered %.2f, tied %.2f",

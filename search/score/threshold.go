@@ -29,15 +29,15 @@ func Thresholds() []step.Def {
 	}
 }
 
-// learners holds the method of each threshold that is learned.
-var learners = map[string]func(l *Learner, threshold step.Step, r rule) (value float64, crossed bool, err error){
+// learnMethods holds the method of each threshold that is learned.
+var learnMethods = map[string]func(l *Learner, threshold step.Step, r rule) (value float64, crossed bool, err error){
 	"midpoint": (*Learner).midpoint,
 	"budget":   (*Learner).budget,
 	"best_f1":  (*Learner).bestF1,
 }
 
 // Learned reports whether the threshold needs inner held-out scores.
-func Learned(threshold step.Step) bool { return learners[threshold.Name] != nil }
+func Learned(threshold step.Step) bool { return learnMethods[threshold.Name] != nil }
 
 // Learn returns the threshold's value for one fold. inner holds scores of that fold's training data, each
 // from a model that was not fitted on it; a fixed threshold ignores it, and the zero step is 0.5.
@@ -65,7 +65,7 @@ func (l *Learner) Learn(threshold, alarm step.Step) (value float64, crossed bool
 	case threshold.Name == "fixed":
 		return threshold.Float("value"), false, nil
 	case Learned(threshold):
-		return learners[threshold.Name](l, threshold, parseRule(alarm))
+		return learnMethods[threshold.Name](l, threshold, parseRule(alarm))
 	}
 	return 0, false, fmt.Errorf("%q is not a threshold; use fixed, midpoint, budget or best_f1", threshold.Name)
 }
