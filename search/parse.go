@@ -22,6 +22,8 @@ type Options struct {
 	Defaults      Defaults
 	// DataGiven lets the file omit `data`.
 	DataGiven bool
+	// Scopes, if set, replace the scopes of the space.
+	Scopes []string
 }
 
 const (

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"slices"
@@ -11,39 +12,54 @@ import (
 	"github.com/szsweep/szsweep/step"
 )
 
-// readSpace builds the space from n, which is nil if the file has none.
+// readSpace builds the space from n, which is nil if the file has none. A list of spaces stands for all their trials.
 func (s *Sweep) readSpace(root, n *yamldoc.Node, o Options) error {
-	written := map[string]*yamldoc.Node{}
-	if n == nil {
+	parts := &yamldoc.Node{Items: []*yamldoc.Node{{}}}
+	switch {
+	case n == nil:
 		n = root
-	} else {
-		var err error
-		if written, err = n.Keys("space", "key", s.axes.names()); err != nil {
-			return err
-		}
+	case n.Kind == yamldoc.List:
+		parts = n
+	default:
+		parts.Items[0] = n
+	}
+	all, err := each(parts, "space", func(part *yamldoc.Node) (space.Expr, error) { return s.readAxes(part, o) })
+	if err != nil {
+		return err
+	}
+	if s.space, err = space.Build(space.Either(all)); err != nil {
+		return tooIntricate(n)
+	}
+	return s.survey(n)
+}
+
+// readAxes reads one map of axes, and gives the omitted ones their defaults.
+func (s *Sweep) readAxes(n *yamldoc.Node, o Options) (space.Expr, error) {
+	written, err := n.Keys("space", "key", s.axes.names())
+	if err != nil {
+		return nil, err
 	}
 	defaults := o.Defaults.axes(written)
 	var whole space.Seq
 	var ignored []string
 	for _, a := range s.axes {
 		node := written[a.name]
-		if node == nil {
-			src, ok := defaults[a.name]
-			if !ok {
-				src = a.fallback
-			}
+		if a.name == axisScope && len(o.Scopes) > 0 {
+			node, err = yamldoc.ReadInline("--scope", textsYAML(o.Scopes))
+		} else if node == nil {
+			src := cmp.Or(defaults[a.name], a.fallback)
 			if src == "" {
 				continue
 			}
-			var err error
-			if node, err = yamldoc.ReadInline(fmt.Sprintf("%s: the default for %s", s.file, a.name), src); err != nil {
-				return err
-			}
+			node, err = yamldoc.ReadInline(fmt.Sprintf("%s: the default for %s", s.file, a.name), src)
+		}
+		if err != nil {
+			return nil, err
 		}
 		e, err := (&axisReader{axis: a, all: s.axes, options: o, sampler: s.Search}).read(node)
 		switch {
 		case err != nil:
-			return err
+			return nil, err
 		case a.signal && o.Defaults.Table:
 			if written[a.name] != nil {
 				ignored = append(ignored, a.name)
@@ -54,15 +70,11 @@ func (s *Sweep) readSpace(root, n *yamldoc.Node, o Options) error {
 			whole = append(whole, e)
 		}
 	}
-	if len(ignored) > 0 {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("%s: the data is a feature table, so these keys are ignored: %s",
-			s.Where("space"), strings.Join(ignored, ", ")))
+	warning := fmt.Sprintf("%s: the data is a feature table, so these keys are ignored: %s", s.Where("space"), strings.Join(ignored, ", "))
+	if len(ignored) > 0 && !slices.Contains(s.Warnings, warning) {
+		s.Warnings = append(s.Warnings, warning)
 	}
-	var err error
-	if s.space, err = space.Build(whole); err != nil {
-		return tooIntricate(n)
-	}
-	return s.survey(n)
+	return whole, nil
 }
 
 func tooIntricate(n *yamldoc.Node) error {

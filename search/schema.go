@@ -19,12 +19,13 @@ func Schema(plugins []step.Def) []byte {
 		defs[a.name] = axisSchema(a, defs)
 		space[a.name] = described(ref(a.name), a.help)
 	}
+	defs["space"] = closed(space)
 	bounds := closed(object{"min": typed("number"), "max": typed("number")})
 	bounds["minProperties"] = 1
 	defs["constraints"] = object{"type": "object", "propertyNames": object{"enum": metricNames()}, "additionalProperties": bounds}
 	top := object{
 		"seed":        described(object{"type": "integer", "minimum": 0}, "The source of all randomness."),
-		"space":       described(closed(space), "The trials. A list is an axis to search, at any depth."),
+		"space":       described(anyOf(ref("space"), listOf(ref("space"))), "The trials. A list is an axis to search, at any depth."),
 		"rank_by":     described(object{"enum": metricNames()}, "The metric that orders leaderboards and guides samplers."),
 		"constraints": described(anyOf(ref("constraints"), listOf(ref("constraints"))), "Bounds on metrics that a trial must meet."),
 	}

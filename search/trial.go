@@ -21,7 +21,11 @@ type Trial struct {
 	// Features are in the order written.
 	Features []step.Step `json:"features,omitempty"`
 	// Channels are those that the features are computed on, after preprocessing; nil is all.
-	Channels   []string    `json:"channels,omitempty"`
+	Channels []string `json:"channels,omitempty"`
+	// Normalize makes each column relative to its recent past.
+	Normalize step.Step `json:"normalize,omitzero"`
+	// Earlier is how many earlier windows are joined to a row, which is one less than the axis context.
+	Earlier    int         `json:"earlier,omitempty"`
 	Select     []step.Step `json:"select,omitempty"`
 	Balance    step.Step   `json:"balance,omitzero"`
 	Classifier step.Step   `json:"classifier"`
@@ -40,33 +44,24 @@ func (s *Sweep) ID(t Trial) string { return digest.Of(t).String()[:12] }
 
 // Params returns the label of each axis that applies to t.
 func (s *Sweep) Params(t Trial) map[string]string {
-	params := map[string]string{
-		axisSelect:     s.label(axisSelect, t.Select...),
-		axisBalance:    s.label(axisBalance, t.Balance),
-		axisClassifier: s.label(axisClassifier, t.Classifier),
-		axisThreshold:  s.label(axisThreshold, t.Threshold),
-		axisAlarm:      s.label(axisAlarm, t.Alarm),
-		axisScope:      t.Scope,
+	params := make(map[string]string, len(s.axes))
+	for _, a := range s.axes {
+		label := ""
+		switch {
+		case a.signal && len(t.Windows) == 0 && a.name != axisChannels:
+		case a.plain():
+			label = a.label(t)
+		case a.name == axisThreshold && t.Threshold.Name == fixedThreshold:
+			label = step.Param{}.Format(t.Threshold.Float("value"))
+		case a.fallback != "" || len(a.chosen(&t)) > 0:
+			label = s.label(a.name, a.chosen(&t)...)
+		}
+		if label != "" {
+			params[a.name] = label
+		}
 	}
-	if t.Threshold.Name == fixedThreshold {
-		params[axisThreshold] = step.Param{}.Format(t.Threshold.Float("value"))
-	}
-	if len(t.Windows) > 0 {
-		params[axisPreprocess] = s.label(axisPreprocess, t.Preprocess...)
-		params[axisWindow] = strings.Join(mapped(t.Windows, seconds), "+")
-		params[axisStep] = seconds(t.Step)
-		params[axisFeatures] = s.label(axisFeatures, t.Features...)
-	}
-	if len(t.Channels) > 0 {
-		params[axisChannels] = strings.Join(t.Channels, "+")
-	} else if slices.Contains(s.Search.Over, overChannels) {
+	if len(t.Channels) == 0 && slices.Contains(s.Search.Over, overChannels) {
 		params[axisChannels] = "all"
-	}
-	if t.Pool != "" {
-		params[axisPool] = t.Pool
-	}
-	if t.Combine != none && t.Combine != "" {
-		params[axisCombine] = t.Combine
 	}
 	return params
 }
@@ -101,7 +96,7 @@ func (t Trial) with(tokens []space.Token) Trial {
 		switch token := tokens[i]; {
 		case token.Ends():
 		case token.Step == "":
-			t.setValue(token.Axis, token.Value)
+			builtinAxes().named(token.Axis).store(&t, token.Value)
 		case token.Param != "": // a tree count, which comes after the end of the fit
 			t.Classifier = t.Classifier.With(token.Param, token.Value)
 		default:
@@ -112,51 +107,13 @@ func (t Trial) with(tokens []space.Token) Trial {
 				}
 				st.Params[tokens[i+1].Param] = tokens[i+1].Value
 			}
-			t.setStep(token.Axis, st)
+			builtinAxes().named(token.Axis).choose(&t, st)
 		}
 	}
 	if t.Step == 0 && len(t.Windows) > 0 {
 		t.Step = t.Windows[0]
 	}
 	return t
-}
-
-func (t *Trial) setValue(axis string, value any) {
-	switch axis {
-	case axisWindow:
-		t.Windows = slices.Compact(slices.Sorted(slices.Values(append(t.Windows, value.(float64)))))
-	case axisStep:
-		t.Step = value.(float64)
-	case axisChannels:
-		if names := value.([]any); len(names) > 0 {
-			t.Channels = mapped(names, func(name any) string { return name.(string) })
-		}
-	case axisScope:
-		t.Scope = value.(string)
-	case axisPool:
-		t.Pool = value.(string)
-	case axisCombine:
-		t.Combine = value.(string)
-	}
-}
-
-func (t *Trial) setStep(axis string, st step.Step) {
-	switch axis {
-	case axisPreprocess:
-		t.Preprocess = append(t.Preprocess, st)
-	case axisFeatures:
-		t.Features = stacked(t.Features, st)
-	case axisSelect:
-		t.Select = append(t.Select, st)
-	case axisBalance:
-		t.Balance = st
-	case axisClassifier:
-		t.Classifier = st
-	case axisThreshold:
-		t.Threshold = st
-	case axisAlarm:
-		t.Alarm = st
-	}
 }
 
 // stacked returns the families followed by those of more that are not among them.

@@ -37,19 +37,15 @@ func (s *Sweep) TrialYAML(t Trial) string {
 
 	out.WriteString("space:\n")
 	params := s.Params(t)
-	steps := map[string][]step.Step{axisPreprocess: t.Preprocess, axisFeatures: t.Features, axisSelect: t.Select,
-		axisBalance: {t.Balance}, axisClassifier: {t.Classifier}, axisThreshold: {t.Threshold}, axisAlarm: {t.Alarm}}
 	for _, a := range s.axes {
 		value := params[a.name]
 		switch {
 		case value == "" || value == none:
 			continue
-		case a.name == axisWindow && len(t.Windows) > 1:
-			value = stackYAML(mapped(t.Windows, seconds))
-		case a.name == axisChannels:
-			value = textsYAML(t.Channels)
+		case a.yaml != nil:
+			value = a.yaml(t)
 		case !a.plain() && (a.name != axisThreshold || t.Threshold.Name != fixedThreshold):
-			value = s.stepsYAML(a.name, steps[a.name])
+			value = s.stepsYAML(a.name, a.chosen(&t))
 		}
 		line("  "+a.name, value)
 	}
@@ -123,7 +119,13 @@ func textYAML(text string) string {
 	return strconv.Quote(text)
 }
 
-func textsYAML(texts []string) string   { return listYAML(mapped(texts, textYAML)) }
-func listYAML(items []string) string    { return "[" + strings.Join(items, ", ") + "]" }
-func mapYAML(fields []string) string    { return "{" + strings.Join(fields, ", ") + "}" }
-func stackYAML(members []string) string { return "{stack: " + listYAML(members) + "}" }
+func textsYAML(texts []string) string { return listYAML(mapped(texts, textYAML)) }
+func listYAML(items []string) string  { return "[" + strings.Join(items, ", ") + "]" }
+func mapYAML(fields []string) string  { return "{" + strings.Join(fields, ", ") + "}" }
+
+func stackYAML(members []string) string {
+	if len(members) == 1 {
+		return members[0]
+	}
+	return "{stack: " + listYAML(members) + "}"
+}

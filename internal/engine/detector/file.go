@@ -150,6 +150,9 @@ func (f *File) check() error {
 				len(m.Fitted.Panels) != len(v.Windows)*len(v.Features) || !SameRows(v, d.Members[0].Pipeline.View) {
 				return errors.New("a member's windows and columns do not fit together")
 			}
+			if err := v.Check(); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

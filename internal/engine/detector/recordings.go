@@ -50,8 +50,10 @@ type Clip struct {
 func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open func(i int) (extract.Source, func(), error)) ([]Clip, error) {
 	var raw []float32
 	counts := make([]int, len(clips))
+	histories := s.newHistories()
+	temporal := slices.ContainsFunc(s.Members, func(m Member) bool { return m.Pipeline.View.Temporal() })
 	drain := func() error {
-		more, err := s.scores(ctx)
+		more, err := s.scores(ctx, histories)
 		raw = append(raw, more...)
 		return err
 	}
@@ -59,6 +61,9 @@ func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open fun
 		segment := dataset.Segment{Samples: r.Samples}
 		if counts[i] = s.Rows(r.Samples); counts[i] == 0 {
 			return nil, fmt.Errorf("%s lasts %.4g s, which is less than the model's window of %g s", r.Path, r.End(), s.verdicts(0).stack.End(0))
+		}
+		if err := s.checkHistory(r); err != nil {
+			return nil, err
 		}
 		src, done, err := open(i)
 		if err != nil {
@@ -68,6 +73,10 @@ func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open fun
 			if err = s.add(ctx, src, r, segment, from, min(counts[i], from+stride)); err == nil && s.rows >= batchRows {
 				err = drain()
 			}
+		}
+		if err == nil && temporal { // no clip is the past of the next
+			err = drain()
+			histories = s.newHistories()
 		}
 		if done(); err != nil {
 			return nil, err
@@ -88,4 +97,15 @@ func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open fun
 		out[i].Score, raw = s.Calibrator.Probability(mean), raw[n:]
 	}
 	return out, nil
+}
+
+// checkHistory refuses a clip that is too short to have a background of its own, where a member needs one.
+func (s *Scorer) checkHistory(clip *dataset.Recording) error {
+	for _, m := range s.Members {
+		if normalize := m.Pipeline.View.Normalize; normalize.Name != "" && clip.End() < normalize.Float("history") {
+			return fmt.Errorf("%s lasts %.4g s, and the model compares each window with the %g s before it; "+
+				"give it continuous recordings, or choose a trial without normalize", clip.Path, clip.End(), normalize.Float("history"))
+		}
+	}
+	return nil
 }

@@ -49,7 +49,7 @@ type member struct {
 type panel struct {
 	cut     *cut
 	family  int
-	recipes []pipeline.Recipe
+	deriver *pipeline.Deriver
 }
 
 // NewScorer prepares a detector for recordings like r, or says exactly how they differ from what it learned from.
@@ -112,7 +112,7 @@ func (s *Scorer) wire(m *Member, r *dataset.Recording) ([]panel, error) {
 			if p.family < 0 {
 				p.family, c.families = len(c.families), append(c.families, family)
 			}
-			if p.recipes, err = pipeline.Recipes(m.Fitted.Panels[len(panels)], d.Columns, view.Summaries); err != nil {
+			if p.deriver, err = pipeline.NewDeriver(view, m.Fitted.Panels[len(panels)], d.Columns); err != nil {
 				return nil, err
 			}
 			panels = append(panels, p)
@@ -172,8 +172,37 @@ func (s *Scorer) add(ctx context.Context, src extract.Source, r *dataset.Recordi
 	return nil
 }
 
-// scores returns the raw score of each row that was added, and forgets the rows.
-func (s *Scorer) scores(ctx context.Context) ([]float32, error) {
+// history is what one member remembers of a stretch of signal with no gap, for normalisation and context.
+type history struct {
+	derivers []*pipeline.Deriver // by panel
+	context  *pipeline.Context
+}
+
+// newHistories begins a stretch, for each member.
+func (s *Scorer) newHistories() []history {
+	histories := make([]history, len(s.members))
+	for i, m := range s.members {
+		histories[i].context = pipeline.NewContext(s.Members[i].Pipeline.View)
+		for _, p := range m.panels {
+			histories[i].derivers = append(histories[i].derivers, p.deriver.Fresh())
+		}
+	}
+	return histories
+}
+
+// matrix returns a member's columns for the rows that were added.
+func (s *Scorer) matrix(m member, past history) classifiers.Matrix {
+	var columns [][]float32
+	for i, p := range m.panels {
+		first := len(columns)
+		columns = slices.AppendSeq(columns, slices.Chunk(make([]float32, s.rows*p.deriver.Width()), s.rows))
+		past.derivers[i].Fill(columns[first:], p.cut.blocks[p.family], 0, s.rows)
+	}
+	return past.context.Join(classifiers.NewMatrix(columns))
+}
+
+// scores returns the raw score of each row that was added, and forgets the rows. They continue the given histories.
+func (s *Scorer) scores(ctx context.Context, histories []history) ([]float32, error) {
 	if s.rows == 0 {
 		return nil, nil
 	}
@@ -183,17 +212,8 @@ func (s *Scorer) scores(ctx context.Context) ([]float32, error) {
 	}
 	each := make([]classifiers.Scores, len(s.members))
 	for i, m := range s.members {
-		var x classifiers.Matrix
-		for _, p := range m.panels {
-			values := make([]float32, s.rows*len(p.recipes))
-			for j, recipe := range p.recipes {
-				column := values[j*s.rows : (j+1)*s.rows]
-				recipe.Fill(column, p.cut.blocks[p.family], 0)
-				x = append(x, &classifiers.Column{Values: column})
-			}
-		}
-		var err error
-		if x, err = s.Members[i].Fitted.Prepare(x); err == nil {
+		x, err := s.Members[i].Fitted.Prepare(s.matrix(m, histories[i]))
+		if err == nil {
 			each[i], err = m.model.Score(ctx, x, rows)
 		}
 		if err != nil {

@@ -49,13 +49,14 @@ type Stream struct {
 	scorer    *Scorer
 	recording dataset.Recording
 	verdicts  *verdicts
+	histories []history
 	held      [][]float64
 	first     int64 // the place in the stream of held's first sample
 }
 
 // NewStream begins a gap-free signal of the scorer's rate, with the given channels, origin seconds into a recording.
 func (s *Scorer) NewStream(channels []string, origin float64) *Stream {
-	return &Stream{scorer: s, verdicts: s.verdicts(origin), held: make([][]float64, len(channels)),
+	return &Stream{scorer: s, verdicts: s.verdicts(origin), histories: s.newHistories(), held: make([][]float64, len(channels)),
 		recording: dataset.Recording{Channels: channels, Rate: s.rate, Continuous: true}}
 }
 
@@ -108,7 +109,7 @@ func (s *Stream) score(ctx context.Context, segment dataset.Segment, to int) ([]
 		if err := s.scorer.add(ctx, memory{s.held, s.first}, &s.recording, segment, s.verdicts.next, min(to, s.verdicts.next+batchRows)); err != nil {
 			return nil, err
 		}
-		raw, err := s.scorer.scores(ctx)
+		raw, err := s.scorer.scores(ctx, s.histories)
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"runtime"
@@ -50,15 +51,24 @@ func (d *disk) unmap(data []byte) {
 	_ = unix.Munmap(data) // it fails only for what is not a mapping
 }
 
+// unnamedFile returns an empty file in dir that leaves nothing behind, however the process ends.
+func unnamedFile(dir string) (*os.File, error) {
+	f, err := os.CreateTemp(dir, "szsweep-matrix-")
+	if err != nil {
+		return nil, err
+	}
+	if err := os.Remove(f.Name()); err != nil {
+		return nil, errors.Join(err, f.Close())
+	}
+	return f, nil
+}
+
 func (d *disk) mapFile(size int) ([]byte, error) {
-	f, err := os.CreateTemp(d.dir, "szsweep-matrix-")
+	f, err := unnamedFile(d.dir)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	if err := os.Remove(f.Name()); err != nil {
-		return nil, err
-	}
 	// Writing the file out makes a full disk an error here, not a fault at some later store. Small writes
 	// keep the kernel's pages small, so that touching one cell of every column does not map the whole file.
 	zeros := make([]byte, 16<<10)

@@ -3,6 +3,7 @@ package fit
 
 import (
 	"context"
+	"sort"
 
 	"github.com/szsweep/szsweep/internal/engine/inputs"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
@@ -32,21 +33,28 @@ type pool struct {
 	sums      []digest.Sum
 	timelines []*timeline.Timeline
 	rows      [][]timeline.Row
-	total     int
+	// offsets holds the first row of each timeline, and then the number of rows.
+	offsets []int
 }
 
 func (e *Fitter) pool(ctx context.Context, f pipeline.Fit) (*pool, error) {
-	p := &pool{view: f.View}
+	p := &pool{view: f.View, offsets: []int{0}}
 	for _, part := range f.Parts {
-		c, err := e.Timeline(ctx, part.Timeline)
+		t, err := e.Timeline(ctx, part.Timeline)
 		if err != nil {
 			return nil, err
 		}
-		rows := e.Rows(part.Timeline, c, f.View)
-		p.sums, p.timelines, p.rows, p.total = append(p.sums, part.Timeline), append(p.timelines, c), append(p.rows, rows), p.total+len(rows)
+		rows := e.Rows(part.Timeline, t, f.View)
+		p.sums, p.timelines, p.rows = append(p.sums, part.Timeline), append(p.timelines, t), append(p.rows, rows)
+		p.offsets = append(p.offsets, p.total()+len(rows))
 	}
 	return p, nil
 }
+
+func (p *pool) total() int { return p.offsets[len(p.offsets)-1] }
+
+// subjectOf returns the index of the timeline that a row belongs to.
+func (p *pool) subjectOf(row int) int { return sort.SearchInts(p.offsets, row+1) - 1 }
 
 // scope is a [classifiers.Memo] for one matrix and one set of training rows.
 type scope struct {

@@ -106,6 +106,11 @@ func newBench(t *testing.T, clips []clip, windows []float64, memory int64) bench
 		c.Recordings = append(c.Recordings, timeline.Recording{Recording: r})
 		c.Plan.Spans = append(c.Plan.Spans, split.Span{Recording: i, To: r.End(), Group: i, Fold: i % testFolds})
 	}
+	return extracted(t, c, clips, windows, memory)
+}
+
+// extracted stores the blocks of a timeline, whose recordings have the clips' samples.
+func extracted(t *testing.T, c *timeline.Timeline, clips []clip, windows []float64, memory int64) bench {
 	b := bench{shelf: shelf{}, view: pipeline.View{Windows: windows, Step: 1, Features: must(search.ParseFeatures("[se: {max: 30, bands: 6}, variance, correlation]"))(t)}}
 	sum, data, err := c.Encode()
 	b.shelf[keys.Timeline(sum)], b.sum, b.Fitter = must(data, err)(t), sum, New(b.shelf, memory, t.TempDir())
@@ -133,7 +138,9 @@ func newBench(t *testing.T, clips []clip, windows []float64, memory int64) bench
 func (b bench) validation(t *testing.T, space string) (validation.Validation, pipeline.Decision) {
 	sweep := must(search.Parse("test", []byte("space: {features: se, "+space+"}"), search.Options{DataGiven: true}))(t)
 	trial := sweep.Start(search.Subject{Folds: testFolds}).Ask()[0].Trials[0]
-	p := pipeline.Pipeline{View: b.view, Labels: pipeline.Labels{Target: pipeline.Seizure}, Select: trial.Select, Balance: trial.Balance, Classifier: trial.Classifier}
+	view := b.view
+	view.Normalize, view.Earlier = trial.Normalize, trial.Earlier
+	p := pipeline.Pipeline{View: view, Labels: pipeline.Labels{Target: pipeline.Seizure}, Select: trial.Select, Balance: trial.Balance, Classifier: trial.Classifier}
 	return validation.Validation{Pipeline: p, Target: pipeline.Seizure, Scope: validation.Personalized, Pool: []digest.Sum{b.sum}, Hidden: -1}, pipeline.Decision{Threshold: trial.Threshold}
 }
 

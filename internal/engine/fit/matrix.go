@@ -2,13 +2,9 @@ package fit
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/features"
-	"github.com/szsweep/szsweep/internal/engine/chunk"
-	"github.com/szsweep/szsweep/internal/engine/codec"
-	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/inputs"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
@@ -34,26 +30,27 @@ func (e *Fitter) describe(p *pool) (described, error) {
 	})
 }
 
-// matrix joins the layout's panels. A panel's columns, and so their sorted order, are shared by every
-// stack of features that has the panel.
+// matrix builds the matrix of the whole pool from the layout's panels. A panel's columns, and so their sorted order, are
+// shared by every stack of features that has the panel.
 func (e *Fitter) matrix(ctx context.Context, p *pool, d described) (classifiers.Matrix, error) {
-	bare := p.view
-	bare.Features = nil
-	large := 4*int64(p.total)*int64(len(d.columns)) > e.budget/4
+	large := 4*int64(p.total())*int64(len(d.columns)) > e.budget/4
 	x := make(classifiers.Matrix, 0, len(d.columns))
 	var lost inputs.Losses
-	for _, panel := range d.layout.Panels {
-		columns, err := memo.Get(e.Memo, digest.Of("panel", p.sums, bare, panel.Window, panel.Family), func() (classifiers.Matrix, int64, error) {
-			columns, size, err := e.allocate(p.total, len(panel.Columns), large)
-			if err == nil {
-				err = e.fill(ctx, p, panel, columns)
+	for back := range p.view.Earlier + 1 {
+		for _, panel := range d.layout.Panels {
+			key := digest.Of("panel", p.sums, panelView(p.view, panel), panel.Window, back)
+			columns, err := memo.Get(e.Memo, key, func() (classifiers.Matrix, int64, error) {
+				columns, size, err := e.allocate(p.total(), len(panel.Columns), large)
+				if err == nil {
+					err = e.fill(ctx, p, panel, back, columns)
+				}
+				return columns, size, err
+			})
+			if err := lost.Note(err); err != nil {
+				return nil, err
 			}
-			return columns, size, err
-		})
-		if err := lost.Note(err); err != nil {
-			return nil, err
+			x = append(x, columns...)
 		}
-		x = append(x, columns...)
 	}
 	return x, lost.Err()
 }
@@ -79,71 +76,14 @@ func cutColumns(values []float32, count int) classifiers.Matrix {
 	return x
 }
 
-// fill copies a panel's blocks into the rows of x.
-func (e *Fitter) fill(ctx context.Context, p *pool, panel pipeline.Panel, x classifiers.Matrix) error {
+// fill reads every row of a panel into x, for the window of the context that lies back windows before the latest.
+func (e *Fitter) fill(ctx context.Context, p *pool, panel pipeline.Panel, back int, x classifiers.Matrix) error {
 	defer e.disk.pass()()
-	stack := p.view.Stack()
-	var lost inputs.Losses
-	next := 0
-	for i, c := range p.timelines {
-		spec := p.view.Spec(c.Channels, panel.Grid)
-		var recipes []pipeline.Recipe
-		rate, width := 0.0, 0
-		for _, chunk := range e.Chunks(p.sums[i], c, spec) {
-			if chunk.Rate != rate {
-				d, err := spec.Describe(panel.Family, chunk.Rate)
-				if err != nil {
-					return err
-				}
-				if recipes, err = pipeline.Recipes(pipeline.Names(panel.Columns), d.Columns, p.view.Summaries); err != nil {
-					return err
-				}
-				rate, width = chunk.Rate, len(d.Columns)
-			}
-			copies := plan(c, chunk, stack, panel.Skip, &next)
-			data, release, err := e.Objects.Map(ctx, chunk.Block(panel.Family))
-			if err != nil {
-				if err := lost.Note(err); err != nil {
-					return err
-				}
-				continue
-			}
-			block, err := codec.ReadBlock(data, chunk.Rows, width)
-			for j := 0; err == nil && j < len(x); j++ {
-				for _, m := range copies {
-					recipes[j].Fill(x[j].Values[m.to:m.to+m.rows], block, m.from)
-				}
-			}
-			release()
-			if err != nil {
-				return fmt.Errorf("%s: %w", chunk.Block(panel.Family), err)
-			}
-		}
+	r := e.newReader(p, []pipeline.Panel{panel})
+	defer r.close()
+	out := make([][]float32, len(x)*(p.view.Earlier+1))
+	for j, column := range x {
+		out[back*len(x)+j] = column.Values
 	}
-	return lost.Err()
-}
-
-// move is consecutive rows of a block that are consecutive rows of the matrix.
-type move struct{ from, to, rows int }
-
-// plan finds the chunk's windows that are rows of the stack, and advances next past them.
-func plan(c *timeline.Timeline, part chunk.Chunk, stack extract.Stack, skip int, next *int) []move {
-	var moves []move
-	at := 0
-	for _, run := range part.Runs {
-		r := &c.Recordings[run.Recording].Recording
-		first := max(run.From, skip)
-		rows := min(run.To, skip+stack.Rows(extract.Segments(r)[run.Segment].Samples, r.Rate)) - first
-		if rows > 0 {
-			from := at + first - run.From
-			if last := len(moves) - 1; last >= 0 && moves[last].from+moves[last].rows == from {
-				moves[last].rows += rows
-			} else {
-				moves = append(moves, move{from, *next, rows})
-			}
-			*next += rows
-		}
-		at += run.To - run.From
-	}
-	return moves
+	return r.read(ctx, firstRows(p.total()), out)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/szsweep/szsweep/classifiers/balance"
 	"github.com/szsweep/szsweep/classifiers/builtin"
 	"github.com/szsweep/szsweep/features"
+	"github.com/szsweep/szsweep/features/background"
 	"github.com/szsweep/szsweep/features/selection"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -24,7 +25,7 @@ const (
 var stepVersions = sync.OnceValue(func() map[string]string {
 	byName := map[string]string{}
 	for _, d := range slices.Concat(features.Preprocessors(), features.Families(), selection.Steps(),
-		balance.Steps(), builtin.Defs(), score.Thresholds(), score.Alarms()) {
+		background.Steps(), balance.Steps(), []step.Def{balance.Sample()}, builtin.Defs(), score.Thresholds(), score.Alarms()) {
 		byName[d.Name] += d.Version
 	}
 	return byName
@@ -46,5 +47,8 @@ var Build = sync.OnceValue(func() string {
 // Versions returns the version of each of a pipeline's steps.
 func Versions(p pipeline.Pipeline) []string {
 	steps := slices.Concat(p.View.Preprocess, p.View.Features, p.Select, []step.Step{p.Balance, p.Classifier})
+	if p.View.Normalize.Name != "" {
+		steps = append(steps, p.View.Normalize)
+	}
 	return versions(steps...)
 }

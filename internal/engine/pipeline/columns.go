@@ -19,6 +19,8 @@ type Layout struct {
 	Channels int
 	// Rates are the sampling rates that the families see, after preprocessing.
 	Rates []float64
+
+	earlier int // the view's
 }
 
 // Panel is one family on one window of a view.
@@ -30,6 +32,7 @@ type Panel struct {
 }
 
 // Columns lists all of the layout's columns. In a stack of windows their names end in the window.
+// With context, the columns of each earlier window follow.
 func (l *Layout) Columns() []features.Column {
 	var all []features.Column
 	stacked := l.Panels[0].Window != l.Panels[len(l.Panels)-1].Window
@@ -41,7 +44,7 @@ func (l *Layout) Columns() []features.Column {
 			all = append(all, c)
 		}
 	}
-	return all
+	return withContext(all, l.earlier)
 }
 
 // Source is what a layout needs to know of one subject's recordings.
@@ -52,7 +55,7 @@ type Source struct {
 
 // NewLayout finds the columns that all of the sources have under a view.
 func NewLayout(view View, sources []Source) (*Layout, error) {
-	l := &Layout{}
+	l := &Layout{earlier: view.Earlier}
 	for _, member := range view.Stack() {
 		for _, family := range view.Features {
 			panel := Panel{Member: member, Family: family}

@@ -76,11 +76,11 @@ func Medians(x classifiers.Matrix, rows []int32) []float32 {
 	return out
 }
 
-// Impute returns x with each column's missing cells replaced by its median.
+// Impute returns x with each column's missing cells replaced by its median. A column that is nil stays so.
 func Impute(x classifiers.Matrix, medians []float32) classifiers.Matrix {
 	x = slices.Clone(x)
 	for j, median := range medians {
-		if !slices.ContainsFunc(x[j].Values, missing) {
+		if x[j] == nil || !slices.ContainsFunc(x[j].Values, missing) {
 			continue
 		}
 		values := slices.Clone(x[j].Values)

@@ -3,6 +3,7 @@
 package pipeline
 
 import (
+	"github.com/szsweep/szsweep/classifiers/balance"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/score"
@@ -19,6 +20,10 @@ type View struct {
 	Features   []step.Step `json:"features"`
 	// Summaries replaces each measure's columns by their mean, deviation and extremes across channels.
 	Summaries bool `json:"summaries,omitempty"`
+	// Normalize makes each extracted column relative to its recent past, before any summaries.
+	Normalize step.Step `json:"normalize,omitzero"`
+	// Earlier is how many earlier windows' columns follow a row's own.
+	Earlier int `json:"earlier,omitempty"`
 }
 
 // Stack returns the layout of the view's windows.
@@ -60,6 +65,9 @@ type Pipeline struct {
 	Plugin string `json:"plugin,omitempty"`
 	Seed   uint64 `json:"seed"`
 }
+
+// Sampled reports whether the pipeline is fitted on a sample of its training rows, and scored as a stream.
+func (p Pipeline) Sampled() bool { return p.Balance.Name == balance.SampleName }
 
 // Part says which folds of a timeline a fit learns from, and which it scores.
 type Part struct {

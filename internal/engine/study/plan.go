@@ -28,6 +28,14 @@ type Plan struct {
 	Measure
 }
 
+// FitRows returns about how many rows one of the plan's fits holds in memory.
+func (p Plan) FitRows() int64 {
+	if s := p.Validation.Pipeline.Balance; p.Validation.Pipeline.Sampled() {
+		return min(p.Rows, int64(s.Int("background")+s.Int("positives")+s.Int("passes")*s.Int("hard")))
+	}
+	return p.Rows
+}
+
 // Measure describes a view's matrix.
 type Measure struct {
 	Columns int
@@ -48,7 +56,11 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 	if l.Timeline.Table() {
 		view = pipeline.View{Channels: t.Channels, Windows: []float64{1}, Step: 1, Features: []step.Step{extract.Table}}
 	}
+	view.Normalize, view.Earlier = t.Normalize, t.Earlier
 	pool, err := s.pool(l, t.Scope, &view)
+	if err == nil {
+		err = checkTemporal(view, pool)
+	}
 	if err != nil {
 		return Plan{}, err
 	}
@@ -74,7 +86,7 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 		measure Measure
 		err     error
 	}
-	found, _ := memo.Get(s.plans, digest.Of(v.Pool, view, t.Select, l.Target), func() (outcome, int64, error) {
+	found, _ := memo.Get(s.plans, digest.Of(v.Pool, view, t.Select, l.Target, v.Pipeline.Sampled()), func() (outcome, int64, error) {
 		m, err := measure(pool, v.Pipeline, l.Target)
 		return outcome{m, err}, 0, nil
 	})
@@ -205,8 +217,9 @@ func measure(pool []*Timeline, p pipeline.Pipeline, target string) (Measure, err
 	}
 	columns := layout.Columns()
 	m.Columns, m.Cost, m.Channels, m.Warnings = len(columns), layout.Cost, layout.Channels, append(m.Warnings, layout.Warnings...)
-	if m.Rates = layout.Rates; m.Rows > mostRows || m.Rows*int64(m.Columns) > mostValues {
-		return m, step.Inapplicable("%d windows of %d columns are too many for one fit of %s; use a longer step", m.Rows, m.Columns, target)
+	if m.Rates = layout.Rates; m.Rows > mostRows || (m.Rows*int64(m.Columns) > mostValues && !p.Sampled()) {
+		return m, step.Inapplicable("%d windows of %d columns are too many for one fit of %s; "+
+			"use a longer step, or add `balance: sample`", m.Rows, m.Columns, target)
 	}
 	if len(p.Select) > 0 {
 		err = selection.Check(p.Select[0], columns)
