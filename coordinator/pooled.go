@@ -3,98 +3,103 @@ package coordinator
 import (
 	"context"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/task"
-	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 	"github.com/szsweep/szsweep/search"
 )
 
 // poolSubjects makes the rows of all subjects together, for the trials that are complete on every
 // subject that has the leaderboard. It costs no fit.
-func (r *run) poolSubjects(ctx context.Context) error {
-	boards := r.status().Boards
-	for at, pooled := range boards {
+func (s *sweeper) poolSubjects(ctx context.Context) error {
+	boards := s.state.snapshot().Boards
+	for _, pooled := range boards {
 		if pooled.Subject != api.AllSubjects {
 			continue
 		}
-		var places []int
+		var indices []int
 		var lines []*study.Line
 		for i, b := range boards {
-			if b.Subject != api.AllSubjects && b.Target == pooled.Target && b.Scope == pooled.Scope && r.complete[i] > 0 {
-				places, lines = append(places, i), append(lines, r.study.Line(b.Subject, b.Target))
-				pooled.Seizures, pooled.Verdict = pooled.Seizures+b.Seizures, &api.Verdict{Approximate: b.Verdict.Approximate}
+			if b.Subject == api.AllSubjects || b.Target != pooled.Target || b.Scope != pooled.Scope {
+				continue
+			}
+			if s.state.hasComplete(i) {
+				indices = append(indices, i)
+				lines = append(lines, s.study.Line(b.Subject, b.Target))
+				pooled.Seizures += b.Seizures
+				pooled.Verdict = &api.Verdict{Approximate: b.Verdict.Approximate}
 			}
 		}
 		if len(lines) < 2 {
 			continue
 		}
-		r.change(func(s *api.Sweep) { s.Boards[at] = pooled })
-		if err := r.poolBoard(ctx, pooled.BoardID, places, lines); err != nil {
+		s.state.editBoard(pooled.BoardID, func(b *api.Board) { *b = pooled })
+		if err := s.poolBoard(ctx, pooled.BoardID, indices, lines); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *run) poolBoard(ctx context.Context, id api.BoardID, places []int, lines []*study.Line) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(max(64, 2*r.coordinator.dispatcher.Slots()))
-	var trials []search.Trial
-	order := 0
-	launch := func() {
-		if len(trials) == 0 {
-			return
+// poolBoard fills one leaderboard of all subjects from the lines' own leaderboards, whose indices are given.
+func (s *sweeper) poolBoard(ctx context.Context, id api.BoardID, indices []int, lines []*study.Line) error {
+	return parallel.Run(ctx, s.pipelinesAtOnce, func(ctx context.Context, g *parallel.Group) error {
+		var proposal []search.Trial
+		order := 0
+		launch := func(trials []search.Trial, order int) {
+			if len(trials) == 0 {
+				return
+			}
+			for _, sharingFits := range s.study.Pipelines(trials) {
+				g.Go(func() error { return s.poolTrials(ctx, id, lines, sharingFits, order) })
+			}
 		}
-		for _, shared := range r.study.Pipelines(trials) {
-			order := order
-			group.Go(func() error { return r.poolTrials(ctx, id, lines, shared, order) })
+		err := s.archive.Shared(ctx, s.study.Name, indices, func(record *archive.Record) error {
+			if record.Order != order {
+				launch(proposal, order)
+				proposal, order = nil, record.Order
+			}
+			proposal = append(proposal, record.Spec)
+			return nil
+		})
+		if err == nil {
+			launch(proposal, order)
 		}
-	}
-	err := r.coordinator.config.Archive.Shared(ctx, r.head.Name, places, func(record *archive.Record) error {
-		if record.Order != order {
-			launch()
-			trials, order = nil, record.Order
-		}
-		trials = append(trials, record.Spec)
-		return nil
-	})
-	launch()
-	if err := group.Wait(); err != nil {
 		return err
-	}
-	return err
+	})
 }
 
-func (r *run) poolTrials(ctx context.Context, id api.BoardID, lines []*study.Line, trials []search.Trial, order int) error {
-	var t task.Score
-	var final []validation.Validation
-	var costliest study.Plan
+// poolTrials scores trials that share their fits on all the lines together.
+func (s *sweeper) poolTrials(
+	ctx context.Context, id api.BoardID, lines []*study.Line, trials []search.Trial, order int,
+) error {
+	group := trialGroup{board: id, trials: trials}
 	for i, l := range lines {
-		plan, err := r.study.Plan(l, trials[0])
+		plan, err := s.study.Plan(l, trials[0])
 		if err != nil {
 			return err
 		}
 		if i == 0 {
-			t = r.study.Score(plan.Validation, trials)
+			group.task = s.study.Score(plan.Validation, trials)
 		} else {
-			t.Validations = append(t.Validations, plan.Validation)
+			group.task.Validations = append(group.task.Validations, plan.Validation)
 		}
-		if plan.Cost >= costliest.Cost {
-			costliest = plan
+		if plan.Cost >= group.plan.Cost { // The row shows the costliest subject's cost.
+			group.plan = plan
 		}
-		if withheld(l, &plan.Validation) {
-			final = append(final, plan.Validation)
-		}
+		group.addHoldout(l, plan.Validation)
 	}
-	d := demand{supply: r.supply, study: r.study, order: int64(order), memory: fitMemory(costliest)}
-	records, _, err := r.records(ctx, d, id, costliest, t, trials, final)
+	records, _, err := s.score(ctx, resolve.Request{Study: s.study, Order: int64(order)}, group)
+	if err != nil {
+		return err
+	}
 	for i := range records {
 		records[i].Order = order
+		if records[i].Status == api.Failed {
+			s.state.addFailed(api.AllSubjects, records[i].Note)
+		}
 	}
-	r.record(records)
-	return err
+	return s.publish(ctx, records)
 }

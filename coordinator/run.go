@@ -4,194 +4,179 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"maps"
-	"slices"
-	"sync"
+	"log/slog"
 	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/progress"
+	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
-	"github.com/szsweep/szsweep/search/split"
+	"github.com/szsweep/szsweep/internal/infra/retry"
+	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 )
 
-// run is one revision of a sweep, from its start or resumption to its end.
+// These say why a run ends early. Only a cancellation or an interruption is recorded in the store. A sweep is released
+// when its coordinator closes, and is then still running, or when it is replaced, and then has a new head already.
+var (
+	errCancelled   = errors.New(api.Cancelled)
+	errInterrupted = errors.New(api.Interrupted)
+	errReleased    = errors.New("the coordinator has released the sweep")
+)
+
+// flushInterval is how often a running sweep's state and new rows are written to the index.
+const flushInterval = 500 * time.Millisecond
+
+// run is one revision of a sweep, from its start or resumption to its end. It is safe for concurrent use.
 type run struct {
-	coordinator *Coordinator
-	head        archive.Head
-	study       *study.Study
-	supply      *supply
-	ctx         context.Context
-	cancel      context.CancelCauseFunc
-	done        chan struct{}
-	err         error // why the outcome could not be recorded; set before done is closed
-	started     time.Time
+	head       archive.Head
+	study      *study.Study
+	archive    *archive.Archive
+	dispatcher *queue.Dispatcher
+	storeError func() error
+	log        *slog.Logger
 
-	flushing sync.Mutex
-	mu       sync.Mutex
-	sweep    api.Sweep
-	pending  []archive.Record
-	// complete counts each board's complete trials.
-	complete []int
-	progress progress
+	state    *sweepState
+	index    *indexWriter
+	resolver *resolve.Resolver
+	meter    *progress.Meter
+	retrier  retry.Retrier
+	started  time.Time
+
+	life   context.Context // the coordinator's
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	done   chan struct{}
 }
 
-// scopes are in the order of their leaderboards.
-var scopes = []string{validation.Personalized, validation.Generalized, validation.LeaveSubjectOut}
-
-func (c *Coordinator) newRun(h archive.Head, s *study.Study) *run {
-	r := &run{coordinator: c, head: h, study: s, supply: c.newSupply(h.Name), done: make(chan struct{}), started: time.Now()}
-	r.ctx, r.cancel = context.WithCancelCause(c.life)
-	r.sweep = api.Sweep{Name: h.Name, Revision: h.Revision.String(), State: api.Running, Submitted: h.Submitted,
-		RankBy: s.Sweep.RankBy, Sampler: s.Sweep.Search.Sampler, Leaky: s.Sweep.Validation.Scheme == split.Shuffled,
-		Warnings: append([]string{}, s.Notes...), Skipped: []api.Trouble{}, Failures: []api.Trouble{}}
-	add := func(b api.Board) {
-		for _, b.Scope = range scopes {
-			if slices.Contains(s.Sweep.Scopes(), b.Scope) {
-				r.sweep.Boards = append(r.sweep.Boards, b)
-			}
-		}
+// newRun prepares a run without starting it.
+func (c *Coordinator) newRun(h archive.Head, s *study.Study) (*run, error) {
+	r := &run{
+		head: h, study: s, archive: c.archive, dispatcher: c.dispatcher, storeError: c.storeError, log: c.log,
+		resolver: resolve.New(h.Name, c.archive.Store, c.dispatcher),
+		started:  time.Now(), life: c.life, done: make(chan struct{}),
 	}
-	for _, l := range s.Lines {
-		add(api.Board{BoardID: api.BoardID{Subject: l.Subject, Target: l.Target}, Seizures: l.Timeline.Plan.Seizures, Folds: len(l.Timeline.Plan.Outer(-1))})
-	}
-	if s.Lines[0].Subject != s.Lines[len(s.Lines)-1].Subject {
-		for _, target := range s.Targets {
-			add(api.Board{BoardID: api.BoardID{Subject: api.AllSubjects, Target: target}})
-		}
-	}
-	r.complete = make([]int, len(r.sweep.Boards))
-	r.progress = newProgress(s)
-	return r
-}
-
-// board returns the place of a leaderboard among the sweep's.
-func (r *run) board(id api.BoardID) int {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return slices.IndexFunc(r.sweep.Boards, func(b api.Board) bool { return b.BoardID == id })
-}
-
-// change applies an edit to the sweep's state.
-func (r *run) change(edit func(s *api.Sweep)) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	edit(&r.sweep)
-}
-
-func (r *run) warn(warnings ...string) {
-	const most = 1000
-	r.change(func(s *api.Sweep) {
-		for _, w := range warnings {
-			if len(s.Warnings) < most && !slices.Contains(s.Warnings, w) {
-				s.Warnings = append(s.Warnings, w)
-				slices.Sort(s.Warnings[len(r.study.Notes):])
-			}
-		}
+	err := parallel.Protect(func() error {
+		r.state = newSweepState(h, s)
+		r.meter = progress.New(s, func() float64 { return time.Since(r.started).Seconds() })
+		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	r.index = &indexWriter{archive: c.archive, status: r.status}
+	r.ctx, r.cancel = context.WithCancelCause(c.life)
+	return r, nil
 }
 
-// status returns the state with every board, empty ones included.
-func (r *run) status() api.Sweep {
-	r.mu.Lock()
-	s := r.sweep
-	s.Boards, s.Warnings = slices.Clone(s.Boards), slices.Clone(s.Warnings)
-	s.Skipped, s.Failures = slices.Clone(s.Skipped), slices.Clone(s.Failures)
-	s.Updated, s.Elapsed = time.Now().UTC(), time.Since(r.started).Seconds()
-	s.Progress, s.Left = r.progress.estimate(s.Elapsed, r.study.Sweep.Search.Time)
-	r.mu.Unlock()
+// continues reports whether the run is of the given revision and has not been told to stop.
+func (r *run) continues(revision digest.Sum) bool {
+	return r.head.Revision == revision && r.ctx.Err() == nil
+}
 
-	r.supply.mu.Lock()
-	s.Kinds = maps.Clone(r.supply.counts)
-	if chunks := r.supply.chunks; chunks.Done < chunks.Asked {
-		s.Extracting = &chunks
-	}
-	r.supply.mu.Unlock()
-	for _, n := range s.Kinds {
-		s.Tasks = api.Tasks{Run: s.Tasks.Run + n.Run, Reused: s.Tasks.Reused + n.Reused, Failed: s.Tasks.Failed + n.Failed}
-	}
-	s.Holdups = append([]string{}, r.coordinator.dispatcher.Holdups(s.Name)...)
-	for _, err := range []*error{r.coordinator.storeFault.Load(), r.supply.away.Load()} {
-		if err != nil && *err != nil {
-			s.Holdups = append(s.Holdups, (*err).Error())
-			break
-		}
+// ended returns a channel that is closed when the run has ended.
+func (r *run) ended() <-chan struct{} { return r.done }
+
+// stop ends the run for the given cause, and waits for it.
+func (r *run) stop(cause error) {
+	r.cancel(cause)
+	<-r.done
+}
+
+// status returns the sweep's state with every leaderboard, empty ones included.
+func (r *run) status() api.Sweep {
+	s := r.state.snapshot()
+	s.Updated, s.Elapsed = time.Now().UTC(), time.Since(r.started).Seconds()
+	s.Progress, s.Left = r.meter.Estimate()
+	r.resolver.Report(&s)
+	s.Holdups = append([]string{}, r.dispatcher.Holdups(s.Name)...)
+	if err := cmp.Or(r.storeError(), r.resolver.Outage(), r.retrier.Outage()); err != nil {
+		s.Holdups = append(s.Holdups, err.Error())
 	}
 	return s
 }
 
-// record queues rows for the index. A caller that finds many waiting writes them itself, which keeps
-// a sweep whose results are all stored from running ahead of the index.
-func (r *run) record(records []archive.Record) {
-	const many = 2000
-	r.mu.Lock()
-	r.pending = append(r.pending, records...)
-	for i := range records {
-		if records[i].Status == api.Complete {
-			r.complete[records[i].Board]++
-		}
-		if records[i].Status != api.Pruned {
-			r.sweep.Boards[records[i].Board].Trials++
-		}
+// execute runs the sweep to its end, and records its outcome unless it has been released. It then calls report, with
+// the reason if the outcome could not be recorded, before it wakes those who wait for the run.
+func (r *run) execute(report func(error)) {
+	defer close(r.done)
+	defer r.cancel(nil)
+	err := parallel.Protect(r.sweep)
+	logPanic(r.log, r.head.Name, err)
+	err = parallel.Protect(func() error { return r.finish(cmp.Or(context.Cause(r.ctx), err)) })
+	if err != nil {
+		r.log.Error("cannot record the outcome", "sweep", r.head.Name, "error", err)
+		logPanic(r.log, r.head.Name, err)
 	}
-	full := len(r.pending) >= many
-	r.mu.Unlock()
-	if full {
-		r.flush()
+	report(err)
+}
+
+// sweep runs the searches, and meanwhile keeps the index up to date.
+func (r *run) sweep() error {
+	s := &sweeper{
+		study: r.study, archive: r.archive, resolver: r.resolver, state: r.state, index: r.index, meter: r.meter,
+		slots: r.dispatcher.Slots,
+	}
+	finished := make(chan error)
+	go func() { finished <- parallel.Protect(func() error { return s.run(r.ctx) }) }()
+	for ticks := time.Tick(flushInterval); ; {
+		select {
+		case <-ticks:
+			r.flush()
+		case err := <-finished:
+			r.flush()
+			return err
+		}
 	}
 }
 
 // flush writes the waiting rows to the index. A failure ends the run, since its leaderboard would lack them.
 func (r *run) flush() {
-	r.flushing.Lock()
-	defer r.flushing.Unlock()
-	r.mu.Lock()
-	records := r.pending
-	r.pending = nil
-	r.mu.Unlock()
-	if err := r.coordinator.config.Archive.Update(context.WithoutCancel(r.ctx), r.status(), records); err != nil {
+	if err := parallel.Protect(func() error { return r.index.flush(r.ctx) }); err != nil {
 		r.cancel(err)
 	}
 }
 
-// execute runs the sweep to its end, and records its outcome unless the coordinator has let it go.
-func (r *run) execute() error {
-	defer r.cancel(nil)
-	finished := make(chan error)
-	go func() { finished <- r.searchAll() }()
-	var err error
-	for ticks, running := time.Tick(500*time.Millisecond), true; running; {
-		select {
-		case <-ticks:
-			r.flush()
-		case err = <-finished:
-			running = false
-		}
-	}
-	r.flush()
+// finish records the outcome of a sweep that ended for the given cause, which is nil if it ran to its end.
+func (r *run) finish(cause error) error {
 	s := r.status()
 	s.Holdups, s.Left, s.Extracting = []string{}, nil, nil
-	switch err = cmp.Or(context.Cause(r.ctx), err); {
-	case errors.Is(err, errLetGo), errors.Is(err, queue.ErrClosed):
+	switch {
+	case errors.Is(cause, errReleased), errors.Is(cause, queue.ErrClosed):
 		return nil
-	case errors.Is(err, errCancelled), errors.Is(err, errInterrupted):
-		s.State = err.Error()
-	case err != nil:
-		s.State, s.Error = api.Stopped, err.Error()
+	case errors.Is(cause, errCancelled), errors.Is(cause, errInterrupted):
+		s.State = cause.Error()
+	case cause != nil:
+		s.State, s.Error = api.Stopped, cause.Error()
 	default:
 		s.State, s.Progress = api.Done, 1
 	}
 	// Only a sweep that ended by itself waits for a store that is away, and only until it is told to stop.
-	cfg := r.coordinator.config
-	err = patiently(r.ctx, &r.supply.away, func() error {
-		return cfg.Archive.Finish(r.coordinator.life, r.head, s, r.study.Sweep.Seed, r.supply.needed())
-	})
-	if err != nil {
-		cfg.Log.Error("cannot record the outcome", "sweep", s.Name, "error", err)
-		return err
+	err := r.retrier.Do(r.ctx, func() error { return r.record(s) })
+	if errors.As(err, new(*parallel.PanicError)) {
+		// The rows cannot be ranked. A sweep that stayed running would meet the same panic whenever it was resumed.
+		logPanic(r.log, s.Name, err)
+		s.State, s.Error, s.Boards = api.Stopped, err.Error(), nil
+		err = r.retrier.Do(r.ctx, func() error { return r.record(s) })
 	}
-	cfg.Log.Info("sweep ended", "sweep", s.Name, "state", s.State, "run", s.Tasks.Run, "reused", s.Tasks.Reused, "failed", s.Tasks.Failed)
-	return nil
+	if err == nil {
+		r.log.Info("sweep ended", "sweep", s.Name, "state", s.State,
+			"run", s.Tasks.Run, "reused", s.Tasks.Reused, "failed", s.Tasks.Failed)
+	}
+	return err
+}
+
+func (r *run) record(s api.Sweep) error {
+	return parallel.Protect(func() error {
+		return r.archive.Finish(r.life, r.head, s, r.study.Sweep.Seed, r.resolver.Needed())
+	})
+}
+
+// logPanic logs the stack of err if it is a recovered panic.
+func logPanic(log *slog.Logger, sweep string, err error) {
+	if p, ok := errors.AsType[*parallel.PanicError](err); ok {
+		log.Error("recovered from a panic", "sweep", sweep, "panic", p.Value, "stack", string(p.Stack))
+	}
 }

@@ -2,64 +2,52 @@ package coordinator
 
 import (
 	"context"
-	"math"
-	"slices"
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/progress"
+	"github.com/szsweep/szsweep/internal/engine/ranking"
 	"github.com/szsweep/szsweep/internal/engine/study"
-	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 	"github.com/szsweep/szsweep/search"
 )
 
-// searchAll runs the search of every line, then what needs all of them: the rows of all subjects together.
-func (r *run) searchAll() error {
-	lines := r.study.Lines
-	// Few subjects at a time keep the workers' caches warm; a large cluster needs more to stay busy.
-	perSubject := len(r.study.Targets)
-	atOnce := min(len(lines), perSubject*(2+r.coordinator.dispatcher.Slots()/4))
-	var budget time.Duration
-	if seconds := r.study.Sweep.Search.Time; seconds > 0 {
-		atOnce, budget = len(lines), time.Duration(seconds*float64(time.Second))
-	}
-	group, ctx := errgroup.WithContext(r.ctx)
-	gate := newGate(func() int { return max(atOnce, perSubject*(2+r.coordinator.dispatcher.Slots()/4)) })
-	for i, l := range lines {
-		gate.enter()
-		group.Go(func() error {
-			defer gate.leave()
-			p := pass{run: r, study: r.study, line: l, hidden: -1, budget: budget, public: true}
-			if budget == 0 {
-				p.base = int64(i/perSubject) << 40
-			}
-			best, err := p.search(ctx)
-			if err != nil {
-				return err
-			}
-			return p.audit(ctx, best)
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	r.flush()
-	return r.poolSubjects(r.ctx)
+// lineSearch describes one search of one subject and target. The public search fills the leaderboards. Others serve
+// nested validation and the permutation test, and give only their winners.
+type lineSearch struct {
+	sweeper *sweeper
+	// study is the sweep's, or one with permuted labels.
+	study *study.Study
+	line  *study.Line
+	// hidden is a fold that nested validation keeps from the search, or -1.
+	hidden int
+	// firstOrder ranks the search's tasks among the sweep's.
+	firstOrder int64
+	budget     budget
+	public     bool
 }
 
-// pass is one search of one line. The public one fills the leaderboards; others serve nested validation
-// and permutation tests, and give only their winners.
-type pass struct {
-	run    *run
-	study  *study.Study
-	line   *study.Line
-	hidden int
-	// base is the order of the pass's first task.
-	base   int64
-	budget time.Duration
-	public bool
+// budget stops a search before its sampler does. The zero budget does not.
+//
+// Only a public search is stopped by time. The searches that repeat it are stopped at the size that it reached, because
+// a winner of fewer trials would make the real one look better than it is.
+type budget struct {
+	time time.Duration
+	// generations bounds an adaptive search, and proposals any other.
+	generations, proposals int
+}
+
+// searchResult is how a search ended.
+type searchResult struct {
+	best     winners
+	adaptive bool
+	// reason says why the search stopped, unless it is a grid that was finished.
+	reason string
+	// pipelines counts what was tried, as the meter counts it.
+	pipelines int
+	// spent is the budget that stops another search where the budget stopped this one, or zero.
+	spent budget
 }
 
 // winners holds the best complete trial of each scope.
@@ -74,133 +62,123 @@ func (w winners) consider(records []archive.Record) {
 	}
 }
 
-func (p pass) search(ctx context.Context) (winners, error) {
-	s := p.study.Start(p.line, p.hidden)
-	best := winners{}
-	var mu sync.Mutex
-	group, ctx := errgroup.WithContext(ctx)
-	// Enough pipelines are under way to fill every slot, and no more, so a vast grid takes no memory.
-	gate := newGate(func() int { return max(64, 2*p.run.coordinator.dispatcher.Slots()) })
-	if p.budget > 0 {
-		gate = newGate(func() int { return max(2, p.run.coordinator.dispatcher.Slots()) })
+// searchLoop is the state of a running lineSearch. Only best is shared with the goroutines that evaluate proposals.
+type searchLoop struct {
+	lineSearch
+	sampler *search.Search
+	started time.Time
+
+	generations, proposals, pipelines int
+	stopped                           bool           // by the budget
+	orders                            map[string]int // by trial, which keeps the order of its first rung
+
+	mu   sync.Mutex
+	best winners
+}
+
+func (s lineSearch) run(ctx context.Context) (searchResult, error) {
+	loop := &searchLoop{lineSearch: s, started: time.Now(), orders: map[string]int{}, best: winners{}}
+	atOnce := s.sweeper.pipelinesAtOnce
+	if s.budget.time > 0 {
+		atOnce = func() int { return max(2, s.sweeper.slots()) }
 	}
-	started, proposed, reason := time.Now(), 0, ""
-	spent := func() bool {
-		if p.budget > 0 && time.Since(started) >= p.budget {
-			reason = "its budget of " + p.budget.String() + " was spent"
+	var result searchResult
+	err := parallel.Run(ctx, atOnce, func(ctx context.Context, g *parallel.Group) error {
+		loop.sampler = s.study.Start(ctx, s.line, s.hidden)
+		result.adaptive = loop.sampler.Adaptive()
+		return loop.propose(ctx, g)
+	})
+	result.best, result.pipelines = loop.best, loop.pipelines
+	switch {
+	case err != nil:
+	case loop.stopped:
+		result.reason = "its budget of " + s.budget.time.String() + " was spent"
+		result.spent = budget{proposals: loop.proposals}
+		if result.adaptive {
+			result.spent = budget{generations: loop.generations}
 		}
-		return reason != "" || ctx.Err() != nil
+	case s.study.Sweep.Search.Sampler != "grid":
+		result.reason = loop.sampler.Reason()
 	}
-	orders := map[string]int{} // a trial keeps the place of its first rung
-	for generation := 0; ctx.Err() == nil && reason == ""; {
+	return result, err
+}
+
+// propose evaluates what the sampler proposes, until it or the budget ends the search.
+func (l *searchLoop) propose(ctx context.Context, g *parallel.Group) error {
+	for {
+		batch := l.sampler.Ask()
+		if batch == nil || ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
 		// The rungs of a generation are finished even when time is up, so that it has complete trials.
-		batch := s.Ask()
-		if batch == nil || (batch[0].Generation != generation && spent()) {
-			break
+		if batch[0].Generation >= l.generations && l.outOfBudget() {
+			return nil
 		}
-		generation = batch[0].Generation
-		p.announce(ctx, batch)
+		l.generations = batch[0].Generation + 1
+		l.expect(ctx, batch)
 		values := make([][]float64, len(batch))
-		var asked sync.WaitGroup
 		for i, proposal := range batch {
-			if gate.enter(); !s.Adaptive() && proposed > 0 && spent() {
-				gate.leave()
-				break
+			g.WaitForRoom()
+			if ctx.Err() != nil || (!l.sampler.Adaptive() && l.outOfBudget()) {
+				return context.Cause(ctx)
 			}
-			proposed++
-			order, first := proposed, true
-			if s.Adaptive() {
-				id := p.study.Sweep.ID(proposal.Trials[0])
-				if first = orders[id] == 0; first {
-					orders[id] = len(orders) + 1
-				}
-				order = orders[id]
-			}
-			asked.Add(1)
-			group.Go(func() error {
-				defer asked.Done()
-				defer gate.leave()
-				records, err := p.evaluate(ctx, proposal, order, first)
-				values[i] = p.values(proposal, records)
-				mu.Lock()
-				defer mu.Unlock()
-				best.consider(records)
+			order, counter := l.admit(proposal)
+			g.Go(func() error {
+				records, err := l.evaluate(ctx, proposal, order, counter)
+				values[i] = ranking.SamplerValues(l.study.Sweep, proposal, records)
+				l.mu.Lock()
+				defer l.mu.Unlock()
+				l.best.consider(records)
 				return err
 			})
 		}
-		if s.Adaptive() {
-			asked.Wait()
-			s.Tell(values)
-		}
-	}
-	err := group.Wait()
-	if reason == "" && p.study.Sweep.Search.Sampler != "grid" {
-		reason = s.Reason()
-	}
-	if p.public {
-		p.eachBoard(func(b *api.Board) {
-			b.Stop, b.Verdict = reason, &api.Verdict{Approximate: s.Adaptive()}
-		})
-	}
-	return best, err
-}
-
-func (p pass) eachBoard(edit func(*api.Board)) {
-	p.run.change(func(s *api.Sweep) {
-		for i := range s.Boards {
-			if b := &s.Boards[i]; b.Subject == p.line.Subject && b.Target == p.line.Target {
-				edit(b)
+		if l.sampler.Adaptive() {
+			if err := g.Wait(); err != nil {
+				return err
 			}
+			l.sampler.Tell(values)
 		}
-	})
+	}
 }
 
-// announce asks ahead for the blocks of a batch. A search that may run out of time does not.
-func (p pass) announce(ctx context.Context, batch []search.Proposal) {
+// outOfBudget reports whether the budget stops the search now. It always allows the first proposal.
+func (l *searchLoop) outOfBudget() bool {
+	b := l.budget
+	l.stopped = l.proposals > 0 && (b.time > 0 && time.Since(l.started) >= b.time ||
+		b.generations > 0 && l.generations >= b.generations ||
+		b.proposals > 0 && l.proposals >= b.proposals)
+	return l.stopped
+}
+
+// admit returns a proposal's place in the order of the search, and the counter of its progress, which may be nil.
+func (l *searchLoop) admit(proposal search.Proposal) (order int, counter *progress.Pipeline) {
+	l.proposals++
+	order = l.proposals
+	if l.sampler.Adaptive() {
+		id := l.study.Sweep.ID(proposal.Trials[0])
+		if earlier, ok := l.orders[id]; ok {
+			return earlier, nil
+		}
+		order = len(l.orders) + 1
+		l.orders[id] = order
+	}
+	if counter = l.sweeper.meter.Begin(proposal.Inapplicable); counter != nil {
+		l.pipelines++
+	}
+	return order, counter
+}
+
+// expect tells the resolver of the blocks that a batch needs, unless the budget may stop the search short of them.
+func (l *searchLoop) expect(ctx context.Context, batch []search.Proposal) {
 	for _, proposal := range batch {
-		if plan, err := p.study.Plan(p.line, proposal.Trials[0]); err == nil && p.budget == 0 {
-			if fit, err := plan.Validation.Refit(ctx, p.study); err == nil {
-				_ = demand{supply: p.run.supply, study: p.study}.announce(ctx, fit, true) // evaluation meets the same error
+		if l.budget != (budget{}) || ctx.Err() != nil {
+			return
+		}
+		// The evaluation of the proposal meets the same errors, and reports them.
+		if plan, err := l.study.Plan(l.line, proposal.Trials[0]); err == nil {
+			if fit, err := plan.Validation.Refit(ctx, l.study); err == nil {
+				_ = l.sweeper.resolver.Expect(ctx, l.study, fit)
 			}
 		}
 	}
-}
-
-// values gives the sampler each trial's ranking value. One that breaks a constraint comes after all that do not.
-func (p pass) values(proposal search.Proposal, records []archive.Record) []float64 {
-	const penalty = 1e9
-	values := slices.Repeat([]float64{math.NaN()}, len(proposal.Trials))
-	for _, r := range records {
-		if _, defined := r.Metrics[p.study.Sweep.RankBy]; defined {
-			if values[r.Variant] = r.Keys[0]; !r.Feasible {
-				values[r.Variant] -= penalty
-			}
-		}
-	}
-	return values
-}
-
-// gate bounds how many goroutines are inside. The limit is asked for anew at each entry, as workers come and go.
-type gate struct {
-	limit  func() int
-	inside int
-	left   *sync.Cond
-}
-
-func newGate(limit func() int) *gate { return &gate{limit: limit, left: sync.NewCond(&sync.Mutex{})} }
-
-func (g *gate) enter() {
-	g.left.L.Lock()
-	defer g.left.L.Unlock()
-	for g.inside >= g.limit() {
-		g.left.Wait()
-	}
-	g.inside++
-}
-
-func (g *gate) leave() {
-	g.left.L.Lock()
-	defer g.left.L.Unlock()
-	g.inside--
-	g.left.Signal()
 }

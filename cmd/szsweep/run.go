@@ -103,7 +103,7 @@ func (a *app) runSweep(ctx context.Context, o sweepOptions, c capacity, dryRun b
 	if dryRun {
 		return a.preview(ctx, s, o.format.value)
 	}
-	if err := s.Applicable(); err != nil {
+	if err := s.Applicable(ctx); err != nil {
 		return err
 	}
 	a.warn(s.Notes...)
@@ -167,7 +167,7 @@ func (a *app) preview(ctx context.Context, s *study.Study, format string) error 
 	} else if err := render.JSON(a.out, p); err != nil {
 		return err
 	}
-	return s.Applicable()
+	return s.Applicable(ctx)
 }
 
 // conclude prints the outcome of a sweep that has ended, and returns an error unless all went well.

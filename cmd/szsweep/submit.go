@@ -70,7 +70,7 @@ func (a *app) submitSweep(ctx context.Context, client *api.Client, o sweepOption
 	if err != nil {
 		return err
 	}
-	if err := s.Applicable(); err != nil {
+	if err := s.Applicable(ctx); err != nil {
 		return err
 	}
 	a.warn(s.Notes...)

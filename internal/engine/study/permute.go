@@ -10,25 +10,45 @@ import (
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/memo"
 )
 
-// Permuted returns the n-th study in which the labels of a target say nothing of the samples, while
+// Permuted returns the n-th study of some lines of one target in which the labels say nothing of the samples, while
 // windows of one group still resemble each other. Groups of one class trade labels; a group with both
 // swaps them or not; a seizure in a continuous recording moves to a random place in its stretch.
-func (s *Study) Permuted(target string, n int) (*Study, error) {
-	r := *s.Revision
-	r.Recordings, r.Key = nil, nil
+//
+// A subject's n-th permutation is the same whichever other lines are given. The study lacks a line whose permuted
+// labels cannot be validated.
+func (s *Study) Permuted(lines []*Line, n int) (*Study, error) {
+	permuted := *s
+	permuted.Targets, permuted.Lines, permuted.Notes = []string{lines[0].Target}, nil, nil
+	permuted.timelines, permuted.plans = map[digest.Sum]*Timeline{}, memo.New(16<<20)
 	positive := dataset.Ictal
-	if target == pipeline.Preictal {
+	if lines[0].Target == pipeline.Preictal {
 		positive = dataset.Preictal
 	}
-	for _, l := range s.Lines {
-		if l.Target == target {
-			random := rand.New(rand.NewPCG(digest.Of(s.Sweep.Seed, l.Subject).Uint64(), uint64(n)))
-			r.Recordings = append(r.Recordings, permute(l.Timeline, positive, random)...)
+	for _, l := range lines {
+		random := rand.New(rand.NewPCG(digest.Of(s.Sweep.Seed, l.Subject).Uint64(), uint64(n)))
+		recordings := permute(l.Timeline, positive, random)
+		files := make([]*dataset.Recording, len(recordings))
+		for i := range recordings {
+			files[i] = &recordings[i]
+		}
+		if err := permuted.addSubject(l.Subject, files, nil); err != nil {
+			return nil, err
 		}
 	}
-	return Survey(&r)
+	return &permuted, nil
+}
+
+// Searches counts the searches of a line: its own, one for each fold of nested validation, and one for each
+// permutation.
+func (s *Study) Searches(l *Line) int {
+	n := 1 + s.Sweep.Validation.Permutations
+	if s.Sweep.Validation.Nested {
+		n += len(l.Timeline.Plan.Outer(-1))
+	}
+	return n
 }
 
 func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recording {

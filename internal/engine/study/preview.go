@@ -27,10 +27,15 @@ type Preview struct {
 	Budget int `json:"budget,omitempty"`
 	// Fits counts the fits of all subjects, and Stored those that the store has. They are null where the
 	// search is adaptive, or too large to list at once.
-	Fits     *int          `json:"fits"`
-	Stored   *int          `json:"fits_stored"`
-	Skipped  []api.Trouble `json:"skipped"`
-	Warnings []string      `json:"warnings"`
+	Fits   *int `json:"fits"`
+	Stored *int `json:"fits_stored"`
+	// Permutations is how often the permutation test repeats each search, and PermutedFits about how many fits that
+	// adds to Fits. Nested says that nested validation repeats each search for each fold.
+	Permutations int           `json:"permutations,omitempty"`
+	PermutedFits int           `json:"fits_permuted,omitempty"`
+	Nested       bool          `json:"nested,omitempty"`
+	Skipped      []api.Trouble `json:"skipped"`
+	Warnings     []string      `json:"warnings"`
 }
 
 // Subject describes one subject's folds.
@@ -49,6 +54,7 @@ const mostListed = 20_000
 func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (Preview, error) {
 	p := Preview{Sweep: s.Name, Sampler: s.Sweep.Search.Sampler, Targets: s.Targets, Budget: s.Sweep.Search.Trials,
 		Skipped: []api.Trouble{}, Warnings: append([]string{}, s.Notes...)}
+	p.Permutations, p.Nested = s.Sweep.Validation.Permutations, s.Sweep.Validation.Nested
 	for _, l := range s.Lines {
 		if c := l.Timeline; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {
 			p.Subjects = append(p.Subjects, Subject{l.Subject, len(c.Files), len(c.Channels), c.Plan.Seizures, len(c.Plan.Outer(-1))})
@@ -58,15 +64,18 @@ func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (
 	if finite {
 		p.Trials, p.Pipelines = trials, pipelines
 	}
-	if !finite || trials.Cmp(big.NewInt(int64(mostListed/len(s.Lines)))) > 0 || s.Start(s.Lines[0], -1).Adaptive() {
+	if !finite || trials.Cmp(big.NewInt(int64(mostListed/len(s.Lines)))) > 0 || s.Start(ctx, s.Lines[0], -1).Adaptive() {
 		return p, nil
 	}
 	p.Fits, p.Stored = new(0), new(0)
 	seen := map[keys.Key]bool{}
 	for _, l := range s.Lines {
-		search := s.Start(l, -1)
+		search := s.Start(ctx, l, -1)
 		for batch := search.Ask(); batch != nil; batch = search.Ask() {
 			for _, proposal := range batch {
+				if ctx.Err() != nil {
+					return p, context.Cause(ctx)
+				}
 				for _, trials := range s.Pipelines(proposal.Trials) {
 					plan, err := s.Plan(l, trials[0])
 					var fits []task.FitTask
@@ -85,6 +94,7 @@ func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (
 			}
 		}
 	}
+	p.PermutedFits = p.Permutations * *p.Fits
 	return p, nil
 }
 
@@ -112,13 +122,16 @@ func (p *Preview) count(fits []task.FitTask, seen map[keys.Key]bool, has func(ke
 
 // Applicable returns an error, with the reasons, if every trial would be skipped. It gives a large or
 // adaptive search the benefit of the doubt.
-func (s *Study) Applicable() error {
+func (s *Study) Applicable(ctx context.Context) error {
 	var causes []string
 	looked := 0
 	for _, l := range s.Lines {
-		search := s.Start(l, -1)
+		search := s.Start(ctx, l, -1)
 		for batch := search.Ask(); batch != nil; batch = search.Ask() {
 			for _, proposal := range batch {
+				if ctx.Err() != nil {
+					return context.Cause(ctx)
+				}
 				_, err := s.Plan(l, proposal.Trials[0])
 				if looked++; err == nil || looked > mostListed || (search.Adaptive() && s.Sweep.Search.Sampler != "grid") {
 					return nil

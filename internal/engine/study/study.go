@@ -181,9 +181,13 @@ func (s *Study) Line(subject, target string) *Line {
 }
 
 // Start begins the search of a line. hidden is a fold that nested validation keeps from it, or -1.
-func (s *Study) Start(l *Line, hidden int) *search.Search {
+// Once ctx has ended the sampler stops looking for trials that apply, and the caller must drop its proposals.
+func (s *Study) Start(ctx context.Context, l *Line, hidden int) *search.Search {
 	return s.Sweep.Start(search.Subject{Channels: l.Timeline.Channels, Folds: len(l.Timeline.Plan.Outer(hidden)),
 		Applies: func(t search.Trial) bool {
+			if ctx.Err() != nil {
+				return true
+			}
 			_, err := s.Plan(l, t)
 			return err == nil
 		}})

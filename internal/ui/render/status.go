@@ -83,4 +83,13 @@ func Preview(w io.Writer, p study.Preview) {
 	if p.Fits != nil {
 		Paragraph(w, "It takes %s, of which the store has %d.", Count(*p.Fits, "fit"), *p.Stored)
 	}
+	if p.PermutedFits > 0 {
+		Paragraph(w, "The test of %s repeats the search for each, which takes about %s more.",
+			Count(p.Permutations, "permutation"), Count(p.PermutedFits, "fit"))
+	} else if p.Permutations > 0 {
+		Paragraph(w, "The test of %s repeats the search for each.", Count(p.Permutations, "permutation"))
+	}
+	if p.Nested {
+		Paragraph(w, "Nested validation repeats a subject's search for each of its folds.")
+	}
 }
