@@ -19,7 +19,9 @@ import (
 	"github.com/szsweep/szsweep/coordinator/web"
 	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
 	"github.com/szsweep/szsweep/internal/engine/keys"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -95,7 +97,7 @@ func pagesHome(b *bench) (string, error) {
 }
 
 // inventTrials turns the finished sweep into a running one with many trials.
-func inventTrials(b *bench, arch *archive.Archive) (archive.Head, api.Sweep, error) {
+func inventTrials(b *bench, arch *archive.Archive) (history.Head, api.Sweep, error) {
 	sweep, err := arch.Sweep(b.ctx, "pages")
 	head, headErr := arch.Head(b.ctx, "pages")
 	ran, recordErr := arch.Records(b.ctx, "pages", api.Query{})
@@ -113,7 +115,7 @@ func inventTrials(b *bench, arch *archive.Archive) (archive.Head, api.Sweep, err
 	random := rand.New(rand.NewPCG(1, 1))
 	pick := func(labels ...string) string { return labels[random.IntN(len(labels))] }
 	for first := 0; first < pagesTrials && err == nil; first += 2000 {
-		batch := make([]archive.Record, 2000)
+		batch := make([]leaderboard.Record, 2000)
 		for i := range batch {
 			r := *ran[0]
 			r.Order, r.Verdict, r.Params, r.Metrics = first+i+1, nil, maps.Clone(r.Params), maps.Clone(r.Metrics)

@@ -47,7 +47,8 @@ type app struct {
 // execute runs a command and returns its exit status: 0, 2 for a mistake in the call or its input, or 1.
 func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) int {
 	defer pluginhost.Shutdown()
-	a := &app{in: in, out: out, err: errOut}
+	output := &checkedWriter{w: out}
+	a := &app{in: in, out: output, err: errOut}
 	begun := false
 	root := &cobra.Command{
 		Use:     "szsweep",
@@ -78,12 +79,14 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 		}
 	}
 	root.SetArgs(args)
-	root.SetOut(out)
+	root.SetOut(output)
 	root.SetErr(errOut)
 	cmd, err := root.ExecuteContextC(ctx)
 	switch {
-	case err == nil:
+	case err == nil && output.err == nil:
 		return 0
+	case err == nil:
+		err = output.err
 	case !begun:
 		err = fault.Inputf("%w; see %s --help", err, cmd.CommandPath())
 	case ctx.Err() != nil && errors.Is(err, context.Cause(ctx)):
@@ -93,6 +96,20 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 		return 2
 	}
 	return 1
+}
+
+// checkedWriter remembers its first failure, so that no command succeeds after losing some of its output.
+type checkedWriter struct {
+	w   io.Writer
+	err error
+}
+
+func (c *checkedWriter) Write(data []byte) (int, error) {
+	n, err := c.w.Write(data)
+	if c.err == nil {
+		c.err = err
+	}
+	return n, err
 }
 
 // takes accepts from least to most arguments, and otherwise shows how the command is called.

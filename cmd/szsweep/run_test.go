@@ -11,7 +11,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/gc"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
@@ -194,12 +194,12 @@ func TestGCRemovesOnlyWhatNoSweepNeeds(t *testing.T) {
 	d.sweep(small)
 	d.sweep(small) // all reused, so it must know what it needs without having made it
 	kept := len(d.objects("scores"))
-	if c := decoded[archive.Collected](d, "gc", "--keep", "0s"); len(d.objects("scores")) != kept || c.Needed == 0 {
+	if c := decoded[gc.Collected](d, "gc", "--keep", "0s"); len(d.objects("scores")) != kept || c.Needed == 0 {
 		t.Errorf("with both sweeps there: %+v", c)
 	}
 	d.ok("delete", "old")
 	d.refused(`no sweep is named "old"`, "leaderboard", "old")
-	if c := decoded[archive.Collected](d, "gc"); c.Removed != 0 || c.Spared == 0 {
+	if c := decoded[gc.Collected](d, "gc"); c.Removed != 0 || c.Spared == 0 {
 		t.Errorf("recent objects: %+v", c)
 	}
 	d.ok("gc", "--keep", "0s")

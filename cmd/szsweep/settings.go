@@ -125,8 +125,11 @@ func readConfig(v *viper.Viper, path string, root *cobra.Command) error {
 		return err
 	}
 	file := viper.New()
-	if file.SetConfigType("yaml"); slices.Contains([]string{".toml", ".json"}, filepath.Ext(path)) {
-		file.SetConfigType(filepath.Ext(path)[1:])
+	switch extension := strings.ToLower(filepath.Ext(path)); extension {
+	case ".toml", ".json":
+		file.SetConfigType(extension[1:])
+	default:
+		file.SetConfigType("yaml")
 	}
 	if err := file.ReadConfig(bytes.NewReader(raw)); err != nil {
 		return err
@@ -161,7 +164,7 @@ func (s *settings) logger(w io.Writer, service bool) *slog.Logger {
 	return slog.New(slog.NewTextHandler(w, options))
 }
 
-// choice is a flag that takes one of a few words. The first is its default.
+// choice is a flag that takes one of a few words, in any letter case. The first is its default.
 type choice struct {
 	value string
 	words []string
@@ -173,6 +176,7 @@ func (c *choice) String() string { return c.value }
 func (c *choice) Type() string   { return strings.Join(c.words, "|") }
 
 func (c *choice) Set(word string) error {
+	word = strings.ToLower(word)
 	if !slices.Contains(c.words, word) {
 		return fmt.Errorf("it takes %s", strings.Join(c.words, ", "))
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/gc"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
@@ -48,7 +48,7 @@ func (a *app) gc() *cobra.Command {
 		Args:  takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return a.reading(cmd.Context(), func(client *api.Client) error {
-				var c archive.Collected
+				var c gc.Collected
 				if err := client.Call(cmd.Context(), http.MethodPost, fmt.Sprintf("/api/gc?keep=%s&dry_run=%t", keep, dryRun), nil, &c); err != nil {
 					return err
 				}

@@ -11,7 +11,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/gc"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -38,14 +39,14 @@ func (s *server) routeAPI(mux *http.ServeMux) {
 	})
 	s.route(mux, "GET /api/sweeps/{name}/leaderboard", slow, 0, s.leaderboard)
 	s.route(mux, "GET /api/sweeps/{name}/trials/{id}", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
-		return s.Archive.Trial(r.Context(), r.PathValue("name"), r.PathValue("id"))
+		return s.results.Trial(r.Context(), r.PathValue("name"), r.PathValue("id"))
 	})
 	s.route(mux, "GET /api/sweeps/{name}/compare", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
 		q, err := s.query(r)
 		if err != nil {
 			return nil, err
 		}
-		return s.Archive.Compare(r.Context(), r.PathValue("name"), q)
+		return s.results.Compare(r.Context(), r.PathValue("name"), q)
 	})
 	s.route(mux, "GET /api/workers", quick, 0, func(http.ResponseWriter, *http.Request) (any, error) { return s.workers(), nil })
 	s.route(mux, "DELETE /api/sweeps/{name}", quick, 0, s.delete)
@@ -174,7 +175,7 @@ func (s *server) leaderboard(w http.ResponseWriter, r *http.Request) (any, error
 	}
 	w.Header().Set("Content-Type", "application/json")
 	out, separator := bufio.NewWriter(w), "["
-	err = s.Archive.Each(r.Context(), r.PathValue("name"), q, func(record *archive.Record) error {
+	err = s.Archive.Each(r.Context(), r.PathValue("name"), q, func(record *leaderboard.Record) error {
 		_, _ = out.WriteString(separator) // a failed write stays in out, and Encode reports it
 		separator = ","
 		return json.NewEncoder(out).Encode(record.Row)
@@ -202,7 +203,7 @@ func (s *server) collect(_ http.ResponseWriter, r *http.Request) (any, error) {
 	if err != nil || keep < 0 {
 		return nil, fault.Inputf("keep must be a duration such as 24h")
 	}
-	return s.Archive.Collect(r.Context(), keep, r.URL.Query().Get("dry_run") == "true")
+	return gc.Collect(r.Context(), s.Archive.Store, keep, r.URL.Query().Get("dry_run") == "true")
 }
 
 func (s *server) export(w http.ResponseWriter, r *http.Request) (any, error) {

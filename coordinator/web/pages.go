@@ -7,7 +7,7 @@ import (
 	"net/http"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/page"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/ui/render"
@@ -59,7 +59,8 @@ func (s *server) explaining(handle call) call {
 
 func (s *server) page(build builder) call {
 	return func(w http.ResponseWriter, r *http.Request) (any, error) {
-		v := &page.View{Archive: s.Archive, Values: r.URL.Query(), Trial: r.PathValue("id"), Version: s.Version}
+		v := &page.View{Archive: s.Archive, Results: s.results, Values: r.URL.Query(),
+			Trial: r.PathValue("id"), Version: s.Version}
 		var err error
 		if v.Query, err = s.query(r); err != nil {
 			return nil, err
@@ -99,7 +100,7 @@ func (s *server) download(extension, kind string, write func(io.Writer, render.R
 		w.Header().Set("Content-Type", kind)
 		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + extension}))
 		if write(w, func(visit func(api.Row) error) error {
-			return s.Archive.Each(r.Context(), name, q, func(record *archive.Record) error { return visit(record.Row) })
+			return s.Archive.Each(r.Context(), name, q, func(record *leaderboard.Record) error { return visit(record.Row) })
 		}) != nil {
 			panic(http.ErrAbortHandler) // the only way to take back a 200
 		}

@@ -16,6 +16,8 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
+	"github.com/szsweep/szsweep/internal/engine/results"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -36,11 +38,14 @@ type Config struct {
 	Log     *slog.Logger
 }
 
-type server struct{ Config }
+type server struct {
+	Config
+	results *results.Reader
+}
 
 // New returns the handler of every route.
 func New(cfg Config) http.Handler {
-	s := &server{cfg}
+	s := &server{cfg, results.NewReader(cfg.Archive)}
 	mux := http.NewServeMux()
 	s.routeAPI(mux)
 	s.routePages(mux)
@@ -118,7 +123,7 @@ func refuse(w http.ResponseWriter, status int, message string) {
 // statusOf returns the HTTP status for an error, and logs one that is not the caller's doing.
 func (s *server) statusOf(r *http.Request, err error) int {
 	switch {
-	case errors.Is(err, archive.ErrNoSweep):
+	case errors.Is(err, history.ErrNoSweep):
 		return http.StatusNotFound
 	case errors.As(err, new(*http.MaxBytesError)):
 		return http.StatusRequestEntityTooLarge

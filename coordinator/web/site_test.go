@@ -20,6 +20,7 @@ import (
 	"github.com/szsweep/szsweep/coordinator"
 	"github.com/szsweep/szsweep/coordinator/web"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
@@ -177,7 +178,7 @@ func (s *site) get(path string, wants ...string) string {
 }
 
 // winner returns the first record of a subject's first leaderboard.
-func (s *site) winner(subject string) *archive.Record {
+func (s *site) winner(subject string) *leaderboard.Record {
 	_, err := s.archive.Sweep(s.Context(), sweepName)
 	s.must(err)
 	records, err := s.archive.Records(s.Context(), sweepName, api.Query{BoardID: api.BoardID{Subject: subject}, Limit: 1})

@@ -36,7 +36,14 @@ func (s *server) submit(_ http.ResponseWriter, r *http.Request) (any, error) {
 	if err := s.Coordinator.Submit(r.Context(), worked, ""); err != nil {
 		return nil, err
 	}
-	return s.sweep(r.Context(), revision.Name)
+	sweep, err := s.sweep(r.Context(), revision.Name)
+	if err != nil || sweep.State != api.Running {
+		return sweep, err
+	}
+	// The outcome will have the head's warnings, but whoever submits may not wait for it.
+	head, err := s.Archive.Head(r.Context(), revision.Name)
+	sweep.Warnings = append(sweep.Warnings, head.Warnings()...)
+	return sweep, err
 }
 
 func (s *server) missingPieces(_ http.ResponseWriter, r *http.Request) (any, error) {

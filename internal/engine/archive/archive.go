@@ -1,244 +1,152 @@
-// Package archive keeps sweeps: their revisions and outcomes in the store, and an SQLite index of
-// their leaderboards that can always be rebuilt from it.
+// Package archive joins a store's sweeps with the index of their leaderboards, and keeps the index in step with the
+// store. Package history holds what lasts, package index answers queries, and package gc frees space.
 package archive
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"database/sql"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
+	"os"
 	"slices"
-	"strings"
-	"sync"
-	"time"
 
-	"github.com/klauspost/compress/zstd"
-
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
+	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/internal/engine/inputs"
-	"github.com/szsweep/szsweep/internal/engine/keys"
-	"github.com/szsweep/szsweep/internal/engine/study"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/disk"
 	"github.com/szsweep/szsweep/internal/lib/fault"
-	"github.com/szsweep/szsweep/internal/lib/memo"
-	"github.com/szsweep/szsweep/internal/lib/spell"
 )
 
-// The kinds of object that describe sweeps.
-const (
-	heads     keys.Kind = "sweeps"
-	revisions keys.Kind = "revisions"
-	outcomes  keys.Kind = "outcomes"
-	needs     keys.Kind = "needs"
-)
-
-// Deleted is the state of a head whose sweep was deleted.
-const Deleted = "deleted"
-
-// ErrNoSweep is matched by the error for a name or trial that does not exist.
-var ErrNoSweep = errors.New("no sweep")
-
-// Head is the one mutable object of a sweep: it points from a name to the latest revision.
-type Head struct {
-	Name      string     `json:"name"`
-	Revision  digest.Sum `json:"revision"`
-	State     string     `json:"state"`
-	Submitted time.Time  `json:"submitted"`
-	// First is when the name was first submitted. While the sweep is unfinished, gc spares all that is newer.
-	First time.Time `json:"first"`
-	// Root is the data folder of a run on one machine. Such a sweep is never resumed by a coordinator.
-	Root string `json:"root,omitempty"`
-	// Outcome is the leaderboard, once the sweep has ended.
-	Outcome digest.Sum `json:"outcome,omitzero"`
-	// Needs lists what this revision used, and until it is done what earlier ones did.
-	Needs []digest.Sum `json:"needs,omitempty"`
-}
-
-// Archive is a store with its index. It is safe for concurrent use.
+// Archive is a store's history with its index. It is safe for concurrent use.
+//
+// The index's queries see a sweep as it was at the last call of [Archive.Sweep] or [Archive.Update].
 type Archive struct {
 	Store *store.Store
-	// Loader reads stored held-out scores, for showing them.
+	*history.History
+	*index.Index
+	// Loader reads stored held-out scores.
 	Loader *inputs.Loader
 
-	db      *sql.DB
-	writing sync.Mutex
-	loading sync.Mutex
-	studies *memo.Cache
+	heartbeats *heartbeats
 }
 
-// Open opens the index in home, making it if need be.
+// Open opens the index of a store for the user of a home, and makes the home if need be.
 func Open(ctx context.Context, s *store.Store, home string) (*Archive, error) {
-	db, err := openIndex(ctx, home)
+	if err := os.MkdirAll(home, 0o750); err != nil {
+		return nil, fault.Inputf("cannot make the home folder: %w; choose another with --home", err)
+	}
+	place, err := locate(home, s, func(dir string) bool { return !disk.Shared(dir) && disk.Writable(dir) == nil })
 	if err != nil {
 		return nil, err
 	}
-	return &Archive{Store: s, db: db, studies: memo.New(32 << 20), Loader: inputs.NewLoader(inputs.Stored{Store: s}, 32<<20)}, nil
+	return open(ctx, s, place)
 }
 
-// Close closes the index.
-func (a *Archive) Close() error { return a.db.Close() }
-
-func key(kind keys.Kind, sum digest.Sum) string { return keys.Key{Kind: kind, Sum: sum}.String() }
-
-// put makes an object durable unless it belongs to a run on one machine, where running again mends a loss.
-func (a *Archive) put(ctx context.Context, h Head, key string, data []byte) error {
-	if h.Root != "" {
-		return a.Store.Put(ctx, key, data)
+func open(ctx context.Context, s *store.Store, at location) (*Archive, error) {
+	x, err := index.Open(ctx, at.dir, at.indexID)
+	if err != nil {
+		return nil, err
 	}
-	return a.Store.PutDurable(ctx, key, data)
+	return &Archive{Store: s, History: history.New(s), Index: x, heartbeats: &heartbeats{location: at},
+		Loader: inputs.NewLoader(inputs.Stored{Store: s}, 32<<20)}, nil
 }
 
-// SetHead writes a sweep's head.
-func (a *Archive) SetHead(ctx context.Context, h Head) error {
-	data, err := json.Marshal(h)
+// Reset empties the index of a sweep that starts to run. The sweep's new head must be in the store already.
+func (a *Archive) Reset(ctx context.Context, s api.Sweep) error {
+	return a.Write(ctx, s.Name, func(w *index.Writer) error {
+		return errors.Join(w.Clear(), w.SetEntry(index.Entry{Sweep: s}))
+	})
+}
+
+// Update records a running sweep's state and new rows. A trial's row replaces its earlier one.
+func (a *Archive) Update(ctx context.Context, s api.Sweep, records []leaderboard.Record) error {
+	a.heartbeats.write(s)
+	return a.Write(ctx, s.Name, func(w *index.Writer) error {
+		for i := range records {
+			data, err := json.Marshal(&records[i])
+			if err != nil {
+				return err
+			}
+			if err := w.Add(&records[i], data); err != nil {
+				return err
+			}
+		}
+		return w.SetEntry(index.Entry{Sweep: s})
+	})
+}
+
+// Finish ranks a sweep's rows, judges each winner, and stores the outcome under the head. Leaderboards with no row are
+// dropped. used lists the objects that the sweep needs.
+func (a *Archive) Finish(ctx context.Context, h history.Head, s api.Sweep, seed uint64, used []digest.Sum) error {
+	s.Warnings = append(slices.Clip(s.Warnings), h.Warnings()...)
+	outcome, err := history.NewOutcome(func(add index.Visitor) (api.Sweep, error) {
+		var boards []api.Board
+		for i, board := range s.Boards {
+			ranked, err := a.rank(ctx, s.Name, i, leaderboard.NewRanker(board, seed), add)
+			if err != nil {
+				return s, err
+			}
+			if ranked.Trials > 0 {
+				boards = append(boards, ranked)
+			}
+		}
+		s.Boards = boards
+		return s, nil
+	})
 	if err != nil {
 		return err
 	}
-	return a.put(ctx, h, key(heads, digest.Of(h.Name)), data)
+	defer a.heartbeats.remove(s.Name)
+	return a.End(ctx, h, s.State, outcome, used)
 }
 
-func (a *Archive) readHead(ctx context.Context, key string) (Head, error) {
-	var h Head
-	data, err := a.Store.Get(ctx, key)
-	if err != nil {
-		return h, err
-	}
-	return h, json.Unmarshal(data, &h)
-}
-
-// Head returns the head of the named sweep, or an error that suggests another name.
-func (a *Archive) Head(ctx context.Context, name string) (Head, error) {
-	h, err := a.readHead(ctx, key(heads, digest.Of(name)))
-	switch {
-	case errors.Is(err, store.ErrDamaged):
-		return h, fmt.Errorf("sweep %q: %w; run or submit it again, which reuses its results", name, err)
-	case err == nil && h.State != Deleted, err != nil && !errors.Is(err, store.ErrNotFound):
-		return h, err
-	}
-	all, _, err := a.Heads(ctx)
-	if err != nil {
-		return h, err
-	}
-	hint := "it has none yet"
-	if len(all) > 0 {
-		names := make([]string, len(all))
-		for i, h := range all {
-			names[i] = h.Name
+// rank passes a leaderboard's ranked records to add. The winner comes last, because its verdict rests on all the others.
+func (a *Archive) rank(
+	ctx context.Context, name string, board int, ranker *leaderboard.Ranker, add index.Visitor,
+) (api.Board, error) {
+	err := a.InOrder(ctx, name, board, func(r *leaderboard.Record) error {
+		if err := ranker.Add(r); err != nil || r.Rank == 1 {
+			return err
 		}
-		hint = spell.Hint(name, names)
-	}
-	return Head{}, fault.Inputf("%w is named %q in the store %s; %s", ErrNoSweep, name, a.Store, hint)
-}
-
-// Heads returns the head of every sweep, the latest first, and the keys of any that are damaged.
-func (a *Archive) Heads(ctx context.Context) (all []Head, damaged []string, err error) {
-	for info, err := range a.Store.List(ctx, string(heads)+"/") {
-		if err != nil {
-			return nil, nil, err
-		}
-		switch h, err := a.readHead(ctx, info.Key); {
-		case errors.Is(err, store.ErrDamaged):
-			damaged = append(damaged, info.Key)
-		case errors.Is(err, store.ErrNotFound):
-		case err != nil:
-			return nil, nil, err
-		case h.State != Deleted:
-			all = append(all, h)
-		}
-	}
-	slices.SortFunc(all, func(a, b Head) int {
-		if c := b.Submitted.Compare(a.Submitted); c != 0 {
-			return c
-		}
-		return strings.Compare(a.Name, b.Name)
+		return add(r)
 	})
-	return all, damaged, nil
-}
-
-// Prepare stores a revision, and returns the head that would make it the running sweep of its name.
-// root is as in [Head].
-func (a *Archive) Prepare(ctx context.Context, r *study.Revision, root string) (Head, error) {
-	now := time.Now().UTC()
-	h := Head{Name: r.Name, State: api.Running, Submitted: now, First: now, Root: root}
-	switch old, err := a.readHead(ctx, key(heads, digest.Of(r.Name))); {
-	case err == nil && old.State != Deleted:
-		h.First, h.Needs = old.First, old.Needs
-	case errors.Is(err, store.ErrUnavailable):
-		return h, err
+	summary, winner := ranker.Finish()
+	if err != nil || winner == nil {
+		return summary, err
 	}
-	data, err := pack(func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
-	if err != nil {
-		return h, err
-	}
-	h.Revision = digest.Bytes(data)
-	return h, a.put(ctx, h, key(revisions, h.Revision), data)
+	return summary, add(winner)
 }
 
-// Study reads a revision and works out its subjects and folds.
-func (a *Archive) Study(ctx context.Context, revision digest.Sum) (*study.Study, error) {
-	return memo.Get(a.studies, revision, func() (*study.Study, int64, error) {
-		r, err := a.revision(ctx, revision)
-		if err != nil {
-			return nil, 0, err
-		}
-		s, err := study.New(r)
-		return s, 2000 * int64(len(r.Recordings)), err
-	})
-}
-
-// Remember saves working out again the study that the caller has just submitted.
-func (a *Archive) Remember(ctx context.Context, s *study.Study) error {
-	h, err := a.Head(ctx, s.Name)
-	if err == nil {
-		_, err = memo.Get(a.studies, h.Revision, func() (*study.Study, int64, error) { return s, 2000 * int64(len(s.Recordings)), nil })
-	}
-	return err
-}
-
-func (a *Archive) revision(ctx context.Context, sum digest.Sum) (*study.Revision, error) {
-	r := &study.Revision{}
-	return r, a.unpack(ctx, key(revisions, sum), func(d *json.Decoder) error { return d.Decode(r) })
-}
-
-// Delete marks a sweep as deleted. What it stored stays until gc.
+// Delete removes a sweep's name and its rows in the index. What it stored stays until gc.
 func (a *Archive) Delete(ctx context.Context, name string) error {
-	if _, err := a.Head(ctx, name); err != nil && !errors.Is(err, store.ErrDamaged) {
+	if err := a.MarkDeleted(ctx, name); err != nil {
 		return err
 	}
-	if err := a.SetHead(ctx, Head{Name: name, State: Deleted}); err != nil {
-		return err
-	}
-	return a.write(ctx, func(tx *sql.Tx) error { return forget(ctx, tx, name) })
+	a.heartbeats.remove(name)
+	return a.Write(ctx, name, (*index.Writer).Clear)
 }
 
-func pack(write func(io.Writer) error) ([]byte, error) {
-	var packed bytes.Buffer
-	z, err := zstd.NewWriter(&packed, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(256<<10))
-	if err != nil {
+// Find returns a trial's record on each leaderboard. The start of an id will do if only one trial has it.
+func (a *Archive) Find(ctx context.Context, name, id string) ([]*leaderboard.Record, error) {
+	if _, err := a.Sweep(ctx, name); err != nil {
 		return nil, err
 	}
-	err = errors.Join(write(z), z.Close())
-	return packed.Bytes(), err
-}
-
-func (a *Archive) unpack(ctx context.Context, key string, read func(*json.Decoder) error) error {
-	data, err := a.Store.Get(ctx, key)
-	if errors.Is(err, store.ErrDamaged) || errors.Is(err, store.ErrNotFound) {
-		return fmt.Errorf("%w; run or submit the sweep again, which reuses its results", err)
-	} else if err != nil {
-		return err
+	var records []*leaderboard.Record
+	err := a.Each(ctx, name, api.Query{Trial: cmp.Or(id, "?")}, func(r *leaderboard.Record) error {
+		if len(records) > 0 && r.Trial != records[0].Trial {
+			return fault.Inputf("trials %s and %s both start with %q; give more of the id",
+				records[0].Trial, r.Trial, id)
+		}
+		records = append(records, r)
+		return nil
+	})
+	if err == nil && len(records) == 0 {
+		err = fault.Inputf("%w named %q has the trial %q; its leaderboard lists the ids",
+			history.ErrNoSweep, name, id)
 	}
-	z, err := zstd.NewReader(bytes.NewReader(data), zstd.WithDecoderConcurrency(1))
-	if err != nil {
-		return err
-	}
-	defer z.Close()
-	if err := read(json.NewDecoder(z)); err != nil {
-		return fmt.Errorf("reading %s: %w", key, err)
-	}
-	return nil
+	return records, err
 }

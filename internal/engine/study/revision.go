@@ -10,12 +10,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/szsweep/szsweep/examples"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/infra/pluginhost"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -108,21 +110,15 @@ func (req Request) source(r *Revision) (base string, err error) {
 	} else if err != nil {
 		return "", fault.Input(err)
 	}
-	extension := strings.ToLower(filepath.Ext(req.Path))
-	isData := info.IsDir() || slices.Contains([]string{".csv", ".tsv", ".edf", ".bdf", ".mat", ".npy"}, extension)
+	isData := info.IsDir() || isDataFile(req.Path)
 	switch {
 	case !isData && req.Preset != "":
 		return "", fault.Inputf("%s is a sweep file, and so is --preset %s; give the preset a data folder instead", req.Path, req.Preset)
 	case isData && req.Data != "":
 		return "", fault.Inputf("%s is data, and so is --data %s; give one of them, or a sweep file with --data", req.Path, req.Data)
 	case !isData:
-		f, err := os.Open(req.Path)
-		if err != nil {
-			return "", fault.Input(err)
-		}
-		defer f.Close()
 		r.File, r.Data = req.Path, req.Data
-		r.Source, err = io.ReadAll(io.LimitReader(f, mostSource))
+		r.Source, err = readSource(req.Path)
 		return filepath.Dir(req.Path), fault.Input(err)
 	}
 	r.Data = req.Path
@@ -141,9 +137,31 @@ func (req Request) source(r *Revision) (base string, err error) {
 	return ".", err
 }
 
+// isDataFile tells a recording, a table or a manifest from a sweep file. The table of formats decides, by the file's
+// extension. Any text may be in a .txt file, so one that has a sweep file's keys is taken for one.
+func isDataFile(path string) bool {
+	if strings.EqualFold(filepath.Ext(path), ".txt") {
+		source, err := readSource(path)
+		return err != nil || !sweepKey.Match(source)
+	}
+	return format.IsSignal(path) || format.IsText(path) || format.IsCompanion(path) || format.Unsupported(path) != nil
+}
+
+// sweepKey matches a line that starts the data or the space of a sweep file.
+var sweepKey = regexp.MustCompile(`(?im)^[\s{"]*(data|space|targets)"?\s*:`)
+
+func readSource(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, mostSource))
+}
+
 // Preset returns the sweep file of a preset, or an error that suggests a name.
 func Preset(name string) ([]byte, error) {
-	source, ok := examples.Preset(name)
+	source, ok := examples.Preset(strings.ToLower(name))
 	if !ok {
 		return nil, fault.Inputf("there is no preset %q; %s", name, spell.Hint(name, examples.Names()))
 	}

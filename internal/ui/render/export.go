@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/text"
 	"github.com/szsweep/szsweep/search/score"
@@ -49,7 +49,7 @@ func RowsJSON(w io.Writer, rows Rows) error {
 
 // RowsCSV writes a header and a line for each row. An undefined figure is an empty cell.
 func RowsCSV(w io.Writer, rows Rows) error {
-	params := slices.DeleteFunc(slices.Clone(archive.Params), func(name string) bool { return name == "scope" })
+	params := slices.DeleteFunc(slices.Clone(leaderboard.Params), func(name string) bool { return name == "scope" })
 	var metrics []string
 	for _, m := range score.Catalog() {
 		metrics = append(metrics, m.Name)
@@ -99,12 +99,12 @@ func cell(metrics api.Metrics, name string) string {
 // ComparisonsCSV writes a line for each pipeline and scope.
 func ComparisonsCSV(w io.Writer, s api.Sweep, comparisons []api.Comparison) error {
 	metrics := []string{"seizures", "detected", "latency", "latency_sd", "quiet_segments", "quiet_alarms"}
-	lines := [][]string{slices.Concat([]string{"subject", "target", "trial"}, archive.Params, metrics,
+	lines := [][]string{slices.Concat([]string{"subject", "target", "trial"}, leaderboard.Params, metrics,
 		[]string{"metric", "value", "difference", "difference_low", "difference_high", "leaky"})}
 	for _, c := range comparisons {
 		for _, r := range c.Scopes {
 			line := []string{text.Cell(r.Subject), r.Target, r.Trial}
-			for _, name := range archive.Params {
+			for _, name := range leaderboard.Params {
 				line = append(line, text.Cell(r.Params[name]))
 			}
 			for _, name := range metrics {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search/score"
 )
@@ -26,7 +26,7 @@ func Leaderboards(w io.Writer, s api.Sweep, rows []api.Row, costs bool) {
 		if printed {
 			fmt.Fprintln(w)
 		}
-		leaderboard(w, s, board, own, costs)
+		printBoard(w, s, board, own, costs)
 		printed, tied = true, tied || slices.ContainsFunc(own, func(r api.Row) bool { return r.Tied && r.Rank > 1 })
 	}
 	if tied {
@@ -45,7 +45,7 @@ func Title(id api.BoardID) string {
 	return id.Subject + ", " + id.Target + ", " + id.Scope
 }
 
-func leaderboard(w io.Writer, s api.Sweep, board api.Board, rows []api.Row, costs bool) {
+func printBoard(w io.Writer, s api.Sweep, board api.Board, rows []api.Row, costs bool) {
 	facts := []string{Count(board.Seizures, "seizure")}
 	if board.Folds > 0 {
 		facts = append(facts, Count(board.Folds, "fold"))
@@ -125,7 +125,7 @@ func Interval(metric string, e *api.Estimate) string {
 // Where all rows have the same step, its name moves to the heading.
 func paramColumns(varying []string, rows []map[string]string) Table {
 	var t Table
-	for _, name := range archive.Params {
+	for _, name := range leaderboard.Params {
 		c := Column{Heading: name}
 		for _, params := range rows {
 			c.Cells = append(c.Cells, params[name])

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search"
 )
@@ -18,15 +18,15 @@ type Board struct {
 	Set
 	params []string
 	// all has every trial and distinct those that are not folded, both best first.
-	all, distinct []archive.Point
+	all, distinct []index.Point
 	dimensions    []dimension
 }
 
 // NewBoard takes a leaderboard's trials, with their labels for params.
-func NewBoard(s Set, params []string, trials []archive.Point) *Board {
+func NewBoard(s Set, params []string, trials []index.Point) *Board {
 	b, sign := &Board{Set: s, params: params, all: trials}, s.sign()
-	slices.SortStableFunc(trials, func(a, b archive.Point) int { return cmp.Compare(sign*b.Value, sign*a.Value) })
-	b.distinct = slices.DeleteFunc(slices.Clone(trials), func(p archive.Point) bool { return p.Folded })
+	slices.SortStableFunc(trials, func(a, b index.Point) int { return cmp.Compare(sign*b.Value, sign*a.Value) })
+	b.distinct = slices.DeleteFunc(slices.Clone(trials), func(p index.Point) bool { return p.Folded })
 	b.dimensions = dimensions(params, b.distinct)
 	return b
 }
@@ -38,7 +38,7 @@ func (b *Board) Trials() int { return len(b.distinct) }
 const mostLinked = 150
 
 // dots draws trials at the places that at gives them.
-func (b *Board) dots(c *chart.Chart, style chart.Style, trials []archive.Point, at func(i int) chart.Point) {
+func (b *Board) dots(c *chart.Chart, style chart.Style, trials []index.Point, at func(i int) chart.Point) {
 	if len(trials) > mostLinked {
 		points := make([]chart.Point, len(trials))
 		for i := range trials {
@@ -96,7 +96,7 @@ func (b *Board) Importance(shares []api.Share) []Figure {
 // History draws each trial in the order proposed, and the best so far.
 func (b *Board) History() []Figure {
 	trials := slices.Clone(b.distinct)
-	slices.SortStableFunc(trials, func(a, b archive.Point) int { return a.Order - b.Order })
+	slices.SortStableFunc(trials, func(a, b index.Point) int { return a.Order - b.Order })
 	if len(trials) < 2 || trials[0].Order == trials[len(trials)-1].Order {
 		return nil
 	}

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/index"
 )
 
 // mostLevels is how many values of a parameter get a row or a label of their own.
@@ -36,7 +36,7 @@ var patterns = sync.OnceValues(func() (step, param *regexp.Regexp) {
 
 // dimensions finds what varies among trials, which come best first. An axis with too many labels,
 // as when a range was sampled, is split into its steps' names and their parameters.
-func dimensions(params []string, trials []archive.Point) []dimension {
+func dimensions(params []string, trials []index.Point) []dimension {
 	var all []dimension
 	for i, name := range params {
 		labels := make([]string, len(trials))

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
@@ -68,7 +68,7 @@ func first(shown, all int) string {
 }
 
 // AcrossSubjects draws a heat map and box plots of each subject's best trial with each label of a parameter.
-func (s Set) AcrossSubjects(param string, best []archive.Best) []Figure {
+func (s Set) AcrossSubjects(param string, best []index.Best) []Figure {
 	var subjects []string
 	values, sign := map[string][]float64{}, s.sign()
 	for _, b := range best {
@@ -90,7 +90,7 @@ func (s Set) AcrossSubjects(param string, best []archive.Best) []Figure {
 		return cmp.Or(len(values[b])-len(values[a]), cmp.Compare(means[b], means[a]), cmp.Compare(a, b))
 	})
 	shown := labels[:min(len(labels), 20)]
-	best = slices.DeleteFunc(slices.Clone(best), func(b archive.Best) bool { return !slices.Contains(shown, b.Label) })
+	best = slices.DeleteFunc(slices.Clone(best), func(b index.Best) bool { return !slices.Contains(shown, b.Label) })
 	boxes := newList(Heading(s.Metric), shown)
 	for row, label := range shown {
 		box(boxes, float64(row), values[label])
@@ -110,7 +110,7 @@ func (s Set) AcrossSubjects(param string, best []archive.Best) []Figure {
 	return all
 }
 
-func (s Set) heatMap(subjects, labels []string, best []archive.Best) *chart.Chart {
+func (s Set) heatMap(subjects, labels []string, best []index.Best) *chart.Chart {
 	c, sign := newList("Subject", labels), s.sign()
 	if c.X.Plain, c.Y.Plain = true, true; len(subjects) > 3 {
 		c.Width = chart.Wide
@@ -118,7 +118,7 @@ func (s Set) heatMap(subjects, labels []string, best []archive.Best) *chart.Char
 	for _, subject := range subjects {
 		c.X.Names = append(c.X.Names, chart.Wrap(subject, (c.Width-190)/float64(len(subjects))))
 	}
-	byMerit := func(a, b archive.Best) int { return cmp.Compare(sign*a.Value, sign*b.Value) }
+	byMerit := func(a, b index.Best) int { return cmp.Compare(sign*a.Value, sign*b.Value) }
 	low, high := slices.MinFunc(best, byMerit).Value, slices.MaxFunc(best, byMerit).Value
 	for _, b := range best {
 		if x := slices.Index(subjects, b.Subject); x >= 0 {

@@ -5,16 +5,16 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/search/score"
 )
 
 // TradeOff draws detections, latency and false alarms together; when forecasting, sensitivity and time in warning.
 func (b *Board) TradeOff() []Figure {
-	having := func(keep func(archive.Point) bool) []archive.Point {
-		return slices.DeleteFunc(slices.Clone(b.all), func(p archive.Point) bool { return !keep(p) })
+	having := func(keep func(index.Point) bool) []index.Point {
+		return slices.DeleteFunc(slices.Clone(b.all), func(p index.Point) bool { return !keep(p) })
 	}
-	if trials := having(func(p archive.Point) bool { return !math.IsNaN(p.InWarning + p.DetectionRate) }); len(trials) > 0 {
+	if trials := having(func(p index.Point) bool { return !math.IsNaN(p.InWarning + p.DetectionRate) }); len(trials) > 0 {
 		c := warningChart()
 		b.dots(c, cloud(len(trials)), trials, func(i int) chart.Point { return pt(100*trials[i].InWarning, 100*trials[i].DetectionRate) })
 		return b.finish(c, "Sensitivity and time in warning", "Each dot is a trial at its own threshold. Up and left is better.")
@@ -30,7 +30,7 @@ func (b *Board) TradeOff() []Figure {
 		{"Some missed", 0.5, 1, chart.Style{Color: chart.Orange, Dashed: true}},
 		{"All caught", 1, 2, chart.Style{Color: chart.Blue}},
 	} {
-		trials := having(func(p archive.Point) bool {
+		trials := having(func(p index.Point) bool {
 			return p.DetectionRate >= class.low && p.DetectionRate < class.high && !math.IsNaN(p.Latency+p.FalseAlarms)
 		})
 		if len(trials) > 0 {
@@ -59,12 +59,12 @@ func (b *Board) Fronts() []Figure {
 	cost, channels := newChart("Operations per window (estimated)", Heading(b.Metric)), newChart("Channels read", Heading(b.Metric))
 	cost.X.Scale, channels.X.Whole = chart.Log, true
 	return slices.Concat(
-		b.front(cost, "feature cost", func(p archive.Point) float64 { return max(p.Cost, 1) }),
-		b.front(channels, "channel count", func(p archive.Point) float64 { return float64(p.Channels) }))
+		b.front(cost, "feature cost", func(p index.Point) float64 { return max(p.Cost, 1) }),
+		b.front(channels, "channel count", func(p index.Point) float64 { return float64(p.Channels) }))
 }
 
-func (b *Board) front(c *chart.Chart, name string, cost func(archive.Point) float64) []Figure {
-	trials := slices.DeleteFunc(slices.Clone(b.distinct), func(p archive.Point) bool { return !p.Feasible })
+func (b *Board) front(c *chart.Chart, name string, cost func(index.Point) float64) []Figure {
+	trials := slices.DeleteFunc(slices.Clone(b.distinct), func(p index.Point) bool { return !p.Feasible })
 	values, costs, sign := make([]float64, len(trials)), make([]float64, len(trials)), b.sign()
 	for i, p := range trials {
 		values[i], costs[i] = sign*p.Value, cost(p)
@@ -72,7 +72,7 @@ func (b *Board) front(c *chart.Chart, name string, cost func(archive.Point) floa
 	if len(trials) == 0 || slices.Min(costs) == slices.Max(costs) {
 		return nil
 	}
-	var front []archive.Point
+	var front []index.Point
 	var steps []chart.Point
 	right := slices.Max(costs)
 	for _, i := range score.Front(values, costs) {

@@ -8,10 +8,11 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/features"
-	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/evaluate"
 	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/engine/results"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/engine/validation"
@@ -41,8 +42,8 @@ type Trial struct {
 }
 
 // Load reads the scores behind a complete record of one subject.
-func Load(ctx context.Context, loader *inputs.Loader, s *study.Study, r *archive.Record) (*Trial, error) {
-	rounds, decision, err := archive.Rounds(ctx, s, r)
+func Load(ctx context.Context, loader *inputs.Loader, s *study.Study, r *leaderboard.Record) (*Trial, error) {
+	rounds, decision, err := results.Rounds(ctx, s, r)
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/score"
@@ -108,16 +108,16 @@ func state(r api.Row) string {
 }
 
 // varyingParams lists the parameters that differ between records.
-func varyingParams(records []*archive.Record) []string {
-	return slices.DeleteFunc(slices.Clone(archive.Params), func(name string) bool {
-		return !slices.ContainsFunc(records, func(r *archive.Record) bool { return r.Params[name] != records[0].Params[name] })
+func varyingParams(records []*leaderboard.Record) []string {
+	return slices.DeleteFunc(slices.Clone(leaderboard.Params), func(name string) bool {
+		return !slices.ContainsFunc(records, func(r *leaderboard.Record) bool { return r.Params[name] != records[0].Params[name] })
 	})
 }
 
 // pipelineLabel sums a trial up by its features, its classifier and those of the given parameters that it sets.
 func pipelineLabel(params map[string]string, names []string) string {
 	var labels []string
-	for _, name := range archive.Params {
+	for _, name := range leaderboard.Params {
 		switch label := params[name]; {
 		case label == "", label == "none", name == "scope", name == "pool" && label == "channels", name == "step" && strings.HasPrefix(params["window"]+"+", label+"+"):
 		case name == "features", name == "classifier", name == "preprocess" && slices.Contains(names, name):

@@ -8,7 +8,7 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
@@ -82,7 +82,7 @@ func (v *View) verdict(b api.Board) []stat {
 }
 
 // rowTable sets a section's table to some of a leaderboard's records. With a query, its headings sort.
-func (v *View) rowTable(s *section, b api.Board, records []*archive.Record, q *api.Query) {
+func (v *View) rowTable(s *section, b api.Board, records []*leaderboard.Record, q *api.Query) {
 	rows := make([]api.Row, len(records))
 	for i, r := range records {
 		rows[i] = r.Row
@@ -93,7 +93,7 @@ func (v *View) rowTable(s *section, b api.Board, records []*archive.Record, q *a
 	}
 	var shared []string
 	varying := slices.Concat(b.Varying, varyingParams(records))
-	for _, name := range archive.Params {
+	for _, name := range leaderboard.Params {
 		label := rows[0].Params[name]
 		switch {
 		case name == "step" && !slices.ContainsFunc(rows, func(r api.Row) bool { return !strings.HasPrefix(r.Params["window"]+"+", r.Params[name]+"+") }):

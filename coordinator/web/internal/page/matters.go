@@ -6,7 +6,7 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
@@ -30,7 +30,7 @@ func (v *View) Matters(ctx context.Context) (*Page, error) {
 func (v *View) matters(ctx context.Context, b api.Board, scores bool) (section, error) {
 	s, params := section{Title: "What matters"}, b.Varying
 	if params == nil { // the sweep is running
-		params = archive.Params
+		params = leaderboard.Params
 	}
 	points, err := v.Archive.Points(ctx, v.Sweep, b.BoardID, params)
 	var latency []figure.Figure
@@ -61,7 +61,7 @@ func (v *View) latencyByFeatures(ctx context.Context, b api.Board) ([]figure.Fig
 		return nil, err
 	}
 	seen := map[string]bool{}
-	records = slices.DeleteFunc(records, func(r *archive.Record) bool {
+	records = slices.DeleteFunc(records, func(r *leaderboard.Record) bool {
 		again := seen[r.Params["features"]]
 		seen[r.Params["features"]] = true
 		return again || r.Status != api.Complete
@@ -76,12 +76,12 @@ func (v *View) latencyByFeatures(ctx context.Context, b api.Board) ([]figure.Fig
 	return v.figures(b.BoardID).Latency("each feature set's best trial", trials...), context.Cause(ctx)
 }
 
-func (v *View) heldOut(ctx context.Context, r *archive.Record) (*heldout.Trial, error) {
+func (v *View) heldOut(ctx context.Context, r *leaderboard.Record) (*heldout.Trial, error) {
 	s, err := v.study(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return heldout.Load(ctx, v.Archive.Loader, s, r)
+	return heldout.Load(ctx, v.Results.Loader, s, r)
 }
 
 // acrossSubjects sets the subjects of a leaderboard's target and scope side by side, by feature set,

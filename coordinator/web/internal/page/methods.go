@@ -10,8 +10,8 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/internal/data/dataset"
-	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/keys"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
@@ -36,7 +36,7 @@ func (v *View) Methods(ctx context.Context) (*Page, error) {
 	return v.page("Methods", "Methods", parts...), err
 }
 
-func (v *View) methods(ctx context.Context, winners []*archive.Record) ([]section, error) {
+func (v *View) methods(ctx context.Context, winners []*leaderboard.Record) ([]section, error) {
 	s, err := v.study(ctx)
 	if err != nil {
 		text, err := absent(ctx, "The methods", err)
@@ -159,7 +159,7 @@ func (v *View) procedure(s *study.Study) []string {
 
 // versions names the steps of the winners. A result's key holds its steps' versions, which shows whether
 // they are still those of this program.
-func (v *View) versions(s *study.Study, winners []*archive.Record) section {
+func (v *View) versions(s *study.Study, winners []*leaderboard.Record) section {
 	steps, current := map[string]bool{}, true
 	for _, r := range winners {
 		if r.Subject == api.AllSubjects || r.Status != api.Complete {

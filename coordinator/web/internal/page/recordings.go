@@ -8,7 +8,7 @@ import (
 	"strconv"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -24,7 +24,7 @@ const eegSeconds, eegLead = 10, 3
 
 func seconds(v float64) string { return strconv.FormatFloat(math.Round(v*100)/100, 'f', -1, 64) }
 
-func (v *View) eegAddress(r *archive.Record, k *heldout.Track, from, length float64) string {
+func (v *View) eegAddress(r *leaderboard.Record, k *heldout.Track, from, length float64) string {
 	values := boardValues(r.BoardID)
 	values.Set("recording", strconv.Itoa(k.ID))
 	values.Set("from", seconds(max(from, k.From)))
@@ -35,7 +35,7 @@ func (v *View) eegAddress(r *archive.Record, k *heldout.Track, from, length floa
 }
 
 // tracks draws a page of the recordings' scores over time.
-func (v *View) tracks(r *archive.Record, t *heldout.Trial) section {
+func (v *View) tracks(r *leaderboard.Record, t *heldout.Trial) section {
 	s, most := section{ID: "recordings", Title: "Scores over time"}, pageTracks
 	if v.report {
 		s.ID, most = "", reportTracks
@@ -65,7 +65,7 @@ func (v *View) tracks(r *archive.Record, t *heldout.Trial) section {
 }
 
 // mistakes lists the missed seizures, then the longest false alarms, each with the way to its EEG.
-func (v *View) mistakes(r *archive.Record, t *heldout.Trial) section {
+func (v *View) mistakes(r *leaderboard.Record, t *heldout.Trial) section {
 	const most = 15
 	if v.report {
 		return section{}
@@ -155,7 +155,7 @@ func (v *View) EEG(ctx context.Context) (*Page, error) {
 	return v.page("Leaderboard", "EEG", s), err
 }
 
-func (v *View) drawEEG(ctx context.Context, s *section, r *archive.Record, t *heldout.Trial, k *heldout.Track, from, length float64) error {
+func (v *View) drawEEG(ctx context.Context, s *section, r *leaderboard.Record, t *heldout.Trial, k *heldout.Track, from, length float64) error {
 	const mostChannels = 128
 	head, err := v.Archive.Head(ctx, v.Sweep.Name)
 	if err != nil {

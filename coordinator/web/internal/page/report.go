@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
@@ -134,7 +134,7 @@ func (v *View) boardSection(ctx context.Context, b api.Board, plots, brief bool)
 	return s, err
 }
 
-func (v *View) winnerScores(ctx context.Context, winner *archive.Record) (scores []section, err error) {
+func (v *View) winnerScores(ctx context.Context, winner *leaderboard.Record) (scores []section, err error) {
 	if winner.Subject != api.AllSubjects {
 		scores, err = v.scoresOfTrial(ctx, winner)
 	} else if records, cause := v.Archive.Find(ctx, v.Sweep.Name, winner.Trial); cause != nil {

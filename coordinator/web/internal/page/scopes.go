@@ -27,7 +27,7 @@ func (v *View) scopes(ctx context.Context) ([]section, error) {
 	if !slices.ContainsFunc(v.Sweep.Boards, func(b api.Board) bool { return b.Scope != v.Sweep.Boards[0].Scope }) {
 		return nil, nil
 	}
-	all, err := v.Archive.Compare(ctx, v.Sweep.Name, api.Query{Top: 1})
+	all, err := v.Results.Compare(ctx, v.Sweep.Name, api.Query{Top: 1})
 	var parts []section
 	for len(all) > 0 {
 		target := all[0].Target

@@ -9,6 +9,8 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
+	"github.com/szsweep/szsweep/internal/engine/results"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/ui/render"
@@ -17,6 +19,7 @@ import (
 // View makes the pages of one sweep, for one request.
 type View struct {
 	Archive *archive.Archive
+	Results *results.Reader
 	Sweep   api.Sweep
 	// Query is the request's, with a leaderboard that the sweep has, or part of one's name.
 	Query api.Query
@@ -179,7 +182,7 @@ func (v *View) interval(e *api.Estimate) string {
 }
 
 // top returns the first rows of a leaderboard, folded ones aside.
-func (v *View) top(ctx context.Context, id api.BoardID, n int) ([]*archive.Record, error) {
+func (v *View) top(ctx context.Context, id api.BoardID, n int) ([]*leaderboard.Record, error) {
 	return v.Archive.Records(ctx, v.Sweep.Name, api.Query{BoardID: id, Distinct: true, Top: n})
 }
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/ui/render"
@@ -132,8 +132,8 @@ func (v *View) warnings() section {
 }
 
 // winners returns the first row of each leaderboard.
-func (v *View) winners(ctx context.Context) ([]*archive.Record, error) {
-	var all []*archive.Record
+func (v *View) winners(ctx context.Context) ([]*leaderboard.Record, error) {
+	var all []*leaderboard.Record
 	for _, b := range v.Sweep.Boards {
 		first, err := v.top(ctx, b.BoardID, 1)
 		if err != nil {
@@ -144,7 +144,7 @@ func (v *View) winners(ctx context.Context) ([]*archive.Record, error) {
 	return all, nil
 }
 
-func (v *View) winnerSection(winners []*archive.Record) section {
+func (v *View) winnerSection(winners []*leaderboard.Record) section {
 	s := section{ID: "winners", Title: "Winners", Live: v.running()}
 	if len(winners) == 0 {
 		s.Text = []string{"No trial has finished."}

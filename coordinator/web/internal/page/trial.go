@@ -10,7 +10,7 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/coordinator/web/internal/heldout"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
@@ -18,7 +18,7 @@ import (
 )
 
 // find returns the trial's record on the leaderboard asked for, its records on all, and the controls that choose another.
-func (v *View) find(ctx context.Context) (*archive.Record, []*archive.Record, *form, error) {
+func (v *View) find(ctx context.Context) (*leaderboard.Record, []*leaderboard.Record, *form, error) {
 	records, err := v.Archive.Find(ctx, v.Sweep.Name, v.Trial)
 	if err != nil {
 		return nil, nil, nil, err
@@ -40,7 +40,7 @@ func (v *View) OneTrial(ctx context.Context) (*Page, error) {
 	}
 	title := "Trial " + r.Trial
 	sections := []section{{Title: title, Form: controls, Stats: v.headline(r.Row),
-		Text: []string{render.Title(r.BoardID) + ": " + pipelineLabel(r.Params, archive.Params)}}}
+		Text: []string{render.Title(r.BoardID) + ": " + pipelineLabel(r.Params, leaderboard.Params)}}}
 	if r.Note != "" {
 		sections[0].Problems = []string{figure.Capital(r.Note)}
 	}
@@ -85,7 +85,7 @@ func (v *View) headline(r api.Row) []stat {
 	return stats
 }
 
-func (v *View) trialFile(ctx context.Context, r *archive.Record) (section, error) {
+func (v *View) trialFile(ctx context.Context, r *leaderboard.Record) (section, error) {
 	file := section{Title: "A sweep file for this trial alone"}
 	s, err := v.study(ctx)
 	if err != nil {
@@ -120,7 +120,7 @@ func allMetrics(r api.Row) section {
 }
 
 // subjectsOfTrial shows a trial of all subjects together as its subjects, side by side.
-func (v *View) subjectsOfTrial(ctx context.Context, pooled *archive.Record, records []*archive.Record) ([]section, error) {
+func (v *View) subjectsOfTrial(ctx context.Context, pooled *leaderboard.Record, records []*leaderboard.Record) ([]section, error) {
 	const mostCurves = 14
 	var rows []api.Row
 	var curves []figure.Named
@@ -162,7 +162,7 @@ func classes(target string) [2]string {
 }
 
 // scoresOfTrial draws one subject's held-out scores.
-func (v *View) scoresOfTrial(ctx context.Context, r *archive.Record) ([]section, error) {
+func (v *View) scoresOfTrial(ctx context.Context, r *leaderboard.Record) ([]section, error) {
 	plots := section{Title: "Held-out scores"}
 	t, err := v.heldOut(ctx, r)
 	var selection heldout.Selection

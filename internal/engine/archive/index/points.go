@@ -1,4 +1,4 @@
-package archive
+package index
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
@@ -25,26 +26,28 @@ type Point struct {
 }
 
 // Points returns the trials of a leaderboard whose ranking metric is defined, in no order. It reads the
-// narrow table alone, so it suits a leaderboard of any length. Call Sweep first.
-func (a *Archive) Points(ctx context.Context, s api.Sweep, board api.BoardID, params []string) ([]Point, error) {
+// narrow table alone, so it suits a leaderboard of any length.
+func (x *Index) Points(ctx context.Context, s api.Sweep, board api.BoardID, params []string) ([]Point, error) {
 	value, err := sortColumn(s.RankBy)
 	if err != nil {
 		return nil, err
 	}
 	labels := "trial"
 	for _, name := range params {
-		if slices.Contains(Params, name) {
+		if slices.Contains(leaderboard.Params, name) {
 			labels += " || char(31) || p_" + name
 		}
 	}
 	var points []Point
-	err = a.scan(ctx, func(rows *sql.Rows) error {
+	err = x.scan(ctx, func(rows *sql.Rows) error {
 		var p Point
 		var text string
 		var metrics [4]sql.NullFloat64
-		err := rows.Scan(&text, &p.Value, &metrics[0], &metrics[1], &metrics[2], &metrics[3], &p.Cost, &p.Channels, &p.Order, &p.Folded, &p.Feasible)
+		err := rows.Scan(&text, &p.Value, &metrics[0], &metrics[1], &metrics[2], &metrics[3],
+			&p.Cost, &p.Channels, &p.Order, &p.Folded, &p.Feasible)
 		for i, to := range []*float64{&p.DetectionRate, &p.Latency, &p.FalseAlarms, &p.InWarning} {
-			if *to = metrics[i].Float64; !metrics[i].Valid {
+			*to = metrics[i].Float64
+			if !metrics[i].Valid {
 				*to = math.NaN()
 			}
 		}
@@ -52,9 +55,10 @@ func (a *Archive) Points(ctx context.Context, s api.Sweep, board api.BoardID, pa
 		p.Trial, p.Labels = parts[0], parts[1:]
 		points = append(points, p)
 		return err
-	}, "SELECT "+labels+", "+value+`, m_detection_rate, m_latency, m_false_alarms_per_day, m_time_in_warning, cost, channels, ord, folded, tier = ?
+	}, "SELECT "+labels+", "+value+`, m_detection_rate, m_latency, m_false_alarms_per_day, m_time_in_warning,
+		cost, channels, ord, folded, tier = ?
 		FROM trials WHERE sweep = ? AND subject = ? AND target = ? AND scope = ? AND tier <= ?`,
-		TierComplete, s.Name, board.Subject, board.Target, board.Scope, TierInfeasible)
+		leaderboard.TierComplete, s.Name, board.Subject, board.Target, board.Scope, leaderboard.TierInfeasible)
 	return points, err
 }
 
@@ -65,10 +69,10 @@ type Best struct {
 }
 
 // BestBy returns the best trial of each subject and each label of a parameter, for a target and a scope.
-// All subjects together are left out. Call Sweep first.
-func (a *Archive) BestBy(ctx context.Context, s api.Sweep, target, scope, param string) ([]Best, error) {
+// All subjects together are left out.
+func (x *Index) BestBy(ctx context.Context, s api.Sweep, target, scope, param string) ([]Best, error) {
 	value, err := sortColumn(s.RankBy)
-	if err != nil || !slices.Contains(Params, param) {
+	if err != nil || !slices.Contains(leaderboard.Params, param) {
 		return nil, err
 	}
 	var all []Best
@@ -77,13 +81,14 @@ func (a *Archive) BestBy(ctx context.Context, s api.Sweep, target, scope, param 
 			continue
 		}
 		// SQLite takes the other columns from the row that has the maximum.
-		err := a.scan(ctx, func(rows *sql.Rows) error {
+		err := x.scan(ctx, func(rows *sql.Rows) error {
 			all = append(all, Best{Subject: board.Subject})
 			b := &all[len(all)-1]
 			return rows.Scan(&b.Label, &b.Trial, &b.Value, new(float64))
 		}, "SELECT p_"+param+", trial, "+value+`, max(key0) FROM trials
-			WHERE sweep = ? AND subject = ? AND target = ? AND scope = ? AND tier = ? AND NOT folded GROUP BY 1 ORDER BY 4 DESC, 1`,
-			s.Name, board.Subject, target, scope, TierComplete)
+			WHERE sweep = ? AND subject = ? AND target = ? AND scope = ? AND tier = ? AND NOT folded
+			GROUP BY 1 ORDER BY 4 DESC, 1`,
+			s.Name, board.Subject, target, scope, leaderboard.TierComplete)
 		if err != nil {
 			return nil, err
 		}
@@ -91,8 +96,8 @@ func (a *Archive) BestBy(ctx context.Context, s api.Sweep, target, scope, param 
 	return all, nil
 }
 
-func (a *Archive) scan(ctx context.Context, visit func(*sql.Rows) error, query string, args ...any) error {
-	rows, err := a.db.QueryContext(ctx, query, args...)
+func (x *Index) scan(ctx context.Context, visit func(*sql.Rows) error, query string, args ...any) error {
+	rows, err := x.db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return fmt.Errorf("reading the index: %w", err)
 	}

@@ -1,0 +1,7 @@
+//go:build !linux && !darwin
+
+package disk
+
+// Shared reports whether path is on a file system that other machines may have mounted too. On this system that is not
+// known, and it returns false.
+func Shared(string) bool { return false }
