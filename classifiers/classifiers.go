@@ -15,6 +15,10 @@ type Method struct {
 	Fit func(ctx context.Context, s step.Step, t Training) (Model, error)
 	// Load restores a model from the bytes that its MarshalBinary gave.
 	Load func(ctx context.Context, data []byte) (Model, error)
+	// Stages names the whole-number parameter that counts the stages of a model, such as trees or rounds, and is
+	// empty if there is none. The models of a method that has stages are [Staged], so a sweep fits only the
+	// largest count that it lists.
+	Stages string
 }
 
 // Training is what a method learns from.
@@ -60,9 +64,19 @@ type Model interface {
 	MarshalBinary() ([]byte, error)
 }
 
-// Staged is a model whose first k trees are the model that would be fitted with k trees.
+// Staged is a model whose first k stages, such as trees or rounds, are the model that would be fitted with k stages.
 type Staged interface {
 	Model
-	// ScoreStages returns the scores after each of the ascending tree counts.
-	ScoreStages(ctx context.Context, x Matrix, rows []int32, trees []int) ([]Scores, error)
+	// ScoreStages returns the scores after each of the ascending counts of stages.
+	ScoreStages(ctx context.Context, x Matrix, rows []int32, counts []int) ([]Scores, error)
+}
+
+// Sparse is a model that reads only some columns, so that a caller need not compute the others.
+// The matrix that it scores still has the width that it was fitted on, but any column that is not used,
+// even the first, may be nil or have nil Values.
+type Sparse interface {
+	Model
+	// Used returns, in ascending order, the columns that scoring reads. There may be none.
+	// The caller must not change the slice.
+	Used() []int
 }

@@ -3,6 +3,7 @@ package builtin
 
 import (
 	"github.com/szsweep/szsweep/classifiers"
+	"github.com/szsweep/szsweep/classifiers/boosting"
 	"github.com/szsweep/szsweep/classifiers/forest"
 	"github.com/szsweep/szsweep/classifiers/logistic"
 	"github.com/szsweep/szsweep/classifiers/svm"
@@ -16,6 +17,7 @@ func Methods() []classifiers.Method {
 	return []classifiers.Method{
 		forest.RandomForest,
 		forest.ExtraTrees,
+		boosting.GradientBoosting,
 		svm.Linear,
 		svm.RBF,
 		logistic.Regression,
@@ -41,4 +43,11 @@ func Find(name string) (classifiers.Method, bool) {
 		}
 	}
 	return classifiers.Method{}, false
+}
+
+// Stages returns the parameter that counts the stages of the named classifier, as [classifiers.Method] declares it.
+// It returns "" for a classifier that has no stages, and for a plugin.
+func Stages(name string) string {
+	m, _ := Find(name)
+	return m.Stages
 }

@@ -17,11 +17,13 @@ import (
 
 func TestConformance(t *testing.T) {
 	variants := map[string][]map[string]any{
-		"svm_linear":     {{"standardize": false}},
-		"svm_rbf":        {{"standardize": false, "gamma": 0.01}},
-		"logistic":       {{"standardize": false}},
-		"template":       {{"components": 2, "from": "mean", "standardize": true}},
-		"single_feature": {{"direction": "below"}},
+		"gradient_boosting": {{"rows": 0.5, "columns": 0.5}, {"rows": 0.5, "sampling": "uniform", "weights": "balanced"}},
+		"random_forest":     {{"trees": 2}}, // so few trees leave columns unused
+		"svm_linear":        {{"standardize": false}},
+		"svm_rbf":           {{"standardize": false, "gamma": 0.01}},
+		"logistic":          {{"standardize": false}},
+		"template":          {{"components": 2, "from": "mean", "standardize": true}},
+		"single_feature":    {{"direction": "below"}},
 	}
 	for _, method := range builtin.Methods() {
 		for _, params := range append(variants[method.Name], nil) {

@@ -24,11 +24,7 @@ type Result struct {
 // that have no default, or any others; it may be nil. If the method cannot be fitted at all, the results end there.
 func Run(ctx context.Context, method classifiers.Method, params map[string]any) []Result {
 	s := &suite{method: method, params: params}
-	checks := []struct {
-		name      string
-		run       func(context.Context) error
-		essential bool
-	}{
+	results := runChecks(ctx, []check{
 		{"declares its name, version, help and parameters", s.declares, true},
 		{"gives each row a score from 0 to 1", s.fits, true},
 		{"leaves its input unchanged", s.leavesInput, false},
@@ -44,7 +40,28 @@ func Run(ctx context.Context, method classifiers.Method, params map[string]any) 
 		{"copes with flat, repeated and extreme columns, or declines", s.copesWithColumns, false},
 		{"copes with very few rows and with one class, or declines", s.copesWithFewRows, false},
 		{"stops when cancelled", s.stops, false},
+	})
+	if s.scores == nil || ctx.Err() != nil {
+		return results
 	}
+	var optional []check
+	if s.hasStages() {
+		optional = append(optional, check{"scores its first stages as a smaller fit does", s.scoresInStages, false})
+	}
+	if s.isSparse() {
+		optional = append(optional, check{"reads only the columns that it says it uses", s.readsUsedColumns, false})
+	}
+	return append(results, runChecks(ctx, optional)...)
+}
+
+// check tests one promise. Nothing more can be checked after an essential one fails.
+type check struct {
+	name      string
+	run       func(context.Context) error
+	essential bool
+}
+
+func runChecks(ctx context.Context, checks []check) []Result {
 	var results []Result
 	for _, c := range checks {
 		err := guard(func() error { return errors.Join(ctx.Err(), c.run(ctx)) })

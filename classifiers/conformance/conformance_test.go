@@ -11,6 +11,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/conformance"
+	"github.com/szsweep/szsweep/classifiers/forest"
 	"github.com/szsweep/szsweep/classifiers/logistic"
 	"github.com/szsweep/szsweep/step"
 )
@@ -91,6 +92,38 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 		}
 		results := conformance.Run(t.Context(), method, nil)
 		if !slices.ContainsFunc(results, func(r conformance.Result) bool { return r.Err != nil && strings.Contains(r.Check, c.check) }) {
+			t.Errorf("the check %q missed its fault: %v", c.check, results)
+		}
+	}
+}
+
+// understated hides the last of the columns that a model reads.
+type understated struct{ classifiers.Sparse }
+
+func (m understated) Used() []int { return m.Sparse.Used()[:len(m.Sparse.Used())-1] }
+
+func TestEachFaultOfStagesOrUsedColumnsFailsItsCheck(t *testing.T) {
+	type training = classifiers.Training
+	unstaged, reseeded, hiding := logistic.Regression, forest.ExtraTrees, forest.ExtraTrees
+	unstaged.Stages = "c"
+	reseeded.Fit = func(ctx context.Context, s step.Step, t training) (classifiers.Model, error) {
+		t.Seed += uint64(s.Int("trees"))
+		return forest.ExtraTrees.Fit(ctx, s, t)
+	}
+	hiding.Fit = func(ctx context.Context, s step.Step, t training) (classifiers.Model, error) {
+		model, err := forest.ExtraTrees.Fit(ctx, s, t)
+		if err != nil {
+			return nil, err
+		}
+		return understated{model.(classifiers.Sparse)}, nil
+	}
+	for _, c := range []struct {
+		check  string
+		method classifiers.Method
+	}{{"first stages", unstaged}, {"first stages", reseeded}, {"it uses", hiding}} {
+		results := conformance.Run(t.Context(), c.method, nil)
+		failed := func(r conformance.Result) bool { return r.Err != nil && strings.Contains(r.Check, c.check) }
+		if !slices.ContainsFunc(results, failed) {
 			t.Errorf("the check %q missed its fault: %v", c.check, results)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // bestSplitter finds the best cut of each candidate exactly, working on ranks.

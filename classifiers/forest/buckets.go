@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // In a large node, counting rows in buckets of rank shows where the best cut can lie, and only those buckets are

@@ -3,7 +3,7 @@ package forest
 import (
 	"math/bits"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // source is one tree's randomness: a counter passed through a folded 128-bit product, small enough to inline.

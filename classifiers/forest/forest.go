@@ -18,7 +18,8 @@ var RandomForest = classifiers.Method{
 	Fit: func(ctx context.Context, s step.Step, t classifiers.Training) (classifiers.Model, error) {
 		return fit(ctx, s, t, newBestSplitter, nil)
 	},
-	Load: load,
+	Load:   load,
+	Stages: "trees",
 }
 
 // ExtraTrees draws one cut for each candidate column, uniformly between the node's extremes. Its defaults are
@@ -32,7 +33,8 @@ var ExtraTrees = classifiers.Method{
 	Fit: func(ctx context.Context, s step.Step, t classifiers.Training) (classifiers.Model, error) {
 		return fit(ctx, s, t, newRandomSplitter, nil)
 	},
-	Load: load,
+	Load:   load,
+	Stages: "trees",
 }
 
 // Importances fits the random forest s and returns each column's share of the decrease in impurity, averaged

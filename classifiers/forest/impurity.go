@@ -3,7 +3,7 @@ package forest
 import (
 	"math"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // impurity scores the splits of one node at a time. Scores are at least 0, and compare only within a node.

@@ -2,11 +2,14 @@ package forest
 
 import (
 	"context"
-	"fmt"
+	"maps"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/ensemble"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // node is a test or a leaf. A row goes left, to the next node, if its column is at most value.
@@ -25,6 +28,25 @@ func (n node) scores() (score1, score2 float32) { return n.value, math.Float32fr
 type model struct {
 	columns, classes int
 	trees            [][]node // each in preorder
+
+	once sync.Once
+	used []int
+}
+
+// Used implements classifiers.Sparse.
+func (m *model) Used() []int {
+	m.once.Do(func() {
+		tested := map[int]bool{}
+		for _, tree := range m.trees {
+			for _, n := range tree {
+				if n.column >= 0 {
+					tested[int(n.column)] = true
+				}
+			}
+		}
+		m.used = slices.Sorted(maps.Keys(tested))
+	})
+	return m.used
 }
 
 // Score implements classifiers.Model.
@@ -42,20 +64,12 @@ const blockRows = 1 << 14
 
 // ScoreStages implements classifiers.Staged.
 func (m *model) ScoreStages(ctx context.Context, x classifiers.Matrix, rows []int32, trees []int) ([]classifiers.Scores, error) {
-	if len(x) != m.columns {
-		return nil, fmt.Errorf("the forest was fitted on %d columns, but is given %d", m.columns, len(x))
-	}
-	if err := checkRows(x, rows); err != nil {
+	if _, err := ensemble.CheckScoring(x, m.columns, m.Used(), rows); err != nil {
 		return nil, err
 	}
-	stages := make([]classifiers.Scores, len(trees))
-	for i, count := range trees {
-		if count < 1 || count > len(m.trees) || (i > 0 && count < trees[i-1]) {
-			return nil, fmt.Errorf("tree counts must ascend from 1 to at most %d, not %v", len(m.trees), trees)
-		}
-		for range m.classes - 1 {
-			stages[i] = append(stages[i], make([]float32, len(rows)))
-		}
+	stages, err := ensemble.NewStages(trees, len(m.trees), m.classes, len(rows))
+	if err != nil {
+		return nil, err
 	}
 	w := newWalker(x, min(len(rows), blockRows))
 	for at := 0; at < len(rows); {
@@ -107,7 +121,9 @@ func newWalker(x classifiers.Matrix, rows int) *walker {
 func valuesOf(x classifiers.Matrix) [][]float32 {
 	columns := make([][]float32, len(x))
 	for j, column := range x {
-		columns[j] = column.Values
+		if column != nil {
+			columns[j] = column.Values
+		}
 	}
 	return columns
 }

@@ -3,7 +3,7 @@ package forest
 import (
 	"context"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // randomSplitter draws one cut for each candidate. A node's rows stay ordered by class, so that

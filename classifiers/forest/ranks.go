@@ -5,7 +5,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 	"github.com/szsweep/szsweep/internal/lib/hugepage"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 

@@ -3,7 +3,7 @@ package forest
 import (
 	"math/bits"
 
-	"github.com/szsweep/szsweep/classifiers/forest/internal/kernel"
+	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // searchSorted tries every cut of one column. It is the definition that the faster searches agree with.

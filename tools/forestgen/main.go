@@ -1,6 +1,6 @@
-// Command forestgen writes the vector kernels of the forests and of PCA. go generate runs it:
+// Command forestgen writes the vector kernels of the forests, of boosting and of PCA. go generate runs it:
 //
-//	go run -C tools ./forestgen -kernels forest|linear -pkg PACKAGE -out FILE.s -stubs FILE.go
+//	go run -C tools ./forestgen -kernels forest|boosting|linear -pkg PACKAGE -out FILE.s -stubs FILE.go
 package main
 
 import (
@@ -13,7 +13,7 @@ import (
 )
 
 func main() {
-	kernels := flag.String("kernels", "", "forest or linear")
+	kernels := flag.String("kernels", "", "forest, boosting or linear")
 	flag.Parse()
 	build.ConstraintExpr("amd64,!purego")
 	switch *kernels {
@@ -30,10 +30,18 @@ func main() {
 		gather()
 		count()
 		partition()
+	case "boosting":
+		accumulate()
+		for _, w := range []width{avx2, avx512} {
+			w.bin()
+			w.subtract()
+			w.bestScores()
+			w.addLeaves()
+		}
 	case "linear":
 		tile()
 	default:
-		log.Fatal("-kernels must be forest or linear")
+		log.Fatal("-kernels must be forest, boosting or linear")
 	}
 	build.Generate()
 }

@@ -127,7 +127,7 @@ func (j *job) learn(ctx context.Context, ready prepared, t classifiers.Training,
 	}
 	classifier := j.fit.Classifier
 	if stages > 0 {
-		classifier = classifier.With("trees", stages)
+		classifier = classifier.With(j.method.Stages, stages)
 	}
 	model, err := j.method.Fit(ctx, classifier, t)
 	return &Outcome{ready, j, model}, err

@@ -135,7 +135,7 @@ func (o *Outcome) stream(ctx context.Context, rows []int32, counts []int, emit f
 
 // used lists the columns of the pool's matrix that scoring reads.
 func (o *Outcome) used() []int {
-	if sparse, ok := o.model.(interface{ Used() []int }); ok && len(o.fitted.Transforms) == 0 {
+	if sparse, ok := o.model.(classifiers.Sparse); ok && len(o.fitted.Transforms) == 0 {
 		return sparse.Used()
 	}
 	all := make([]int, len(o.job.columns))

@@ -4,7 +4,8 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-//go:generate go run -C ../../../../tools ./forestgen -kernels forest -pkg kernel -out ../classifiers/forest/internal/kernel/avo_amd64.s -stubs ../classifiers/forest/internal/kernel/avo_amd64.go
+//go:generate go run -C ../../../tools ./forestgen -kernels forest -pkg kernel -out ../classifiers/internal/kernel/avo_amd64.s -stubs ../classifiers/internal/kernel/avo_amd64.go
+//go:generate go run -C ../../../tools ./forestgen -kernels boosting -pkg kernel -out ../classifiers/internal/kernel/avo_boosting_amd64.s -stubs ../classifiers/internal/kernel/avo_boosting_amd64.go
 
 // Width is how many lanes the widest usable kernels have: 16, 8, or 0 for none. Tests lower it.
 var Width = func() int {

@@ -17,7 +17,7 @@ func (l *Lanes[R]) Search(best *Cut, node *Node, rows []uint32, columns []int32,
 		}
 		batch := columns[:min(width, len(columns))]
 		columns = columns[len(batch):]
-		table := l.table[:padded(len(rows))*width]
+		table := l.table[:Padded(len(rows))*width]
 		for lane := 0; lane < len(batch); lane += 8 {
 			l.fill(&table[lane], width, rows, batch[lane:])
 		}

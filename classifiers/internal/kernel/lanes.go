@@ -23,10 +23,10 @@ type Lanes[R Rank] struct {
 // NewLanes returns a search of nodes that have at most maxRows rows. ranks has rows ranks for each column.
 func NewLanes[R Rank](ranks []R, rows, maxRows int) *Lanes[R] {
 	const line = 64
-	table := make([]uint32, (padded(min(rows, maxRows))+1)*Width+1)
+	table := make([]uint32, (Padded(min(rows, maxRows))+1)*Width+1)
 	skip := -uintptr(unsafe.Pointer(&table[0])) % line / 4
 	return &Lanes[R]{ranks, rows, table[min(int(skip), Width):]}
 }
 
-// padded returns the rows that the network needs: a power of two, and at least 8.
-func padded(rows int) int { return 1 << bits.Len(uint(max(rows, 8)-1)) }
+// Padded returns the rows that the network needs: a power of two, and at least 8.
+func Padded(rows int) int { return 1 << bits.Len(uint(max(rows, 8)-1)) }

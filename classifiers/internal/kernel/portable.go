@@ -21,3 +21,15 @@ func Partition(rows, spare []int32, column []float32, cut float32) int {
 
 // Search must not be called when Width is 0.
 func (l *Lanes[R]) Search(*Cut, *Node, []uint32, []int32, int) { panic("kernel: no vector kernels") }
+
+// SortLanes must not be called when Width is 0.
+func SortLanes([]uint32, int) { panic("kernel: no vector kernels") }
+
+// These stand in for the vector kernels of boosting, which are never chosen when Width is 0.
+var (
+	binVector        = binPortable
+	accumulateVector = accumulatePortable
+	subtractVector   = subtractPortable
+	bestScoresVector = bestScoresPortable
+	addLeavesVector  = addLeavesPortable
+)

@@ -1,4 +1,5 @@
-// Package kernel has the hot loops of the forests.
+// Package kernel has the hot loops of the forests and of gradient boosting.
+// Each vector kernel has a portable twin that gives the same bits.
 package kernel
 
 // A key is a rank, or a row's position, above a code. The code has three fields of three bits: how often
