@@ -53,10 +53,6 @@ func (s lineSearch) evaluatePipeline(
 		s.skip(err.Error(), len(trials))
 		return nil, nil
 	}
-	if left := s.study.Unpooled(plan); len(left) > 0 {
-		state.warn(fmt.Sprintf("%s is not pooled with %s, which would leave no channel in common; "+
-			"`pool: summaries` pools any subjects", s.line.Subject, strings.Join(left, ", ")))
-	}
 	state.warn(plan.Warnings...)
 	plan.Validation.Hidden = s.hidden
 	for _, outer := range s.line.Timeline.Plan.Outer(s.hidden) {

@@ -19,6 +19,8 @@ var preprocessors = []preprocessor{
 
 type preprocessor struct {
 	def step.Def
+	// montage marks a step that drops, renames or combines channels. The others treat each channel alone.
+	montage bool
 	// plan fits the step to the signal that c gives so far.
 	plan func(s step.Step, c *Chain) (stage, error)
 }
@@ -41,6 +43,17 @@ func Preprocessors() []step.Def {
 		defs[i] = p.def
 	}
 	return defs
+}
+
+// ChangesMontage reports whether a preprocessing step drops, renames or combines channels. Any other step gives a
+// channel the same samples whichever other channels are present.
+func ChangesMontage(s step.Step) bool {
+	return slices.ContainsFunc(preprocessors, func(p preprocessor) bool { return p.montage && p.def.Name == s.Name })
+}
+
+// KeepChannels returns the preprocessing step that keeps the named channels, in the order given.
+func KeepChannels(names []string) step.Step {
+	return step.Step{Name: channelsStep.def.Name}.With("keep", names)
 }
 
 // Chain applies preprocessing steps in order. It is safe for concurrent use.

@@ -13,6 +13,7 @@ var channelsStep = preprocessor{
 	def: step.Def{Name: "channels", Version: "1", Help: "Keep the named channels, in the order given", Params: []step.Param{
 		{Name: "keep", Type: step.Texts, Help: "Names of the channels"},
 	}},
+	montage: true,
 	plan: func(s step.Step, c *Chain) (stage, error) {
 		keep := s.Texts("keep")
 		if len(keep) == 0 {
@@ -44,6 +45,7 @@ var referenceStep = preprocessor{
 		{Name: "to", Type: step.Text, Default: "average", Words: []string{"average", "bipolar"}, Shown: true, Help: "The new reference"},
 		{Name: "pairs", Type: step.Texts, Default: []string{}, Help: "Bipolar pairs such as Fp1-F7; if empty, each channel less the next"},
 	}},
+	montage: true,
 	plan: func(s step.Step, c *Chain) (stage, error) {
 		switch {
 		case len(c.channels) < 2:

@@ -15,7 +15,7 @@ import (
 type greedy struct {
 	strategy Strategy
 	scopes   []string
-	channels []string
+	subject  Subject
 	newRound func()
 
 	start    *space.Cursor
@@ -31,11 +31,12 @@ type climb struct {
 	best      *fit   // of the finished rounds
 	leader    *fit   // of this round
 	additions int
-	reason    string // why it ended
+	channels  []string // the candidates, once channels are being added
+	reason    string   // why it ended
 }
 
-func newGreedy(s *Sweep, channels []string, newRound func()) *greedy {
-	g := &greedy{strategy: s.Search, scopes: s.scopes, channels: channels, newRound: newRound, start: s.space.Paths(),
+func newGreedy(s *Sweep, subject Subject, newRound func()) *greedy {
+	g := &greedy{strategy: s.Search, scopes: s.scopes, subject: subject, newRound: newRound, start: s.space.Paths(),
 		climbs: map[string]*climb{}, tried: map[digest.Sum]*fit{}}
 	for _, scope := range s.scopes {
 		g.climbs[scope] = &climb{}
@@ -109,8 +110,8 @@ func (g *greedy) advance(c *climb) {
 	case c.over == overChannels && c.additions == 0 && leader == nil && g.strategy.Max != 1:
 		// No single channel has a score, as when every column is of a pair.
 		c.additions = 1
-		for i, channel := range g.channels {
-			g.offerChannels(c.best, []string{channel}, g.channels[i+1:])
+		for i, channel := range c.channels {
+			g.offerChannels(c, []string{channel}, c.channels[i+1:])
 		}
 		c.best = &fit{value: math.Inf(-1)}
 	case leader == nil:
@@ -133,7 +134,7 @@ func (g *greedy) extend(c *climb) {
 	case c.additions == g.strategy.Max:
 		g.finish(c, fmt.Sprintf("the limit of %d %s is reached", c.additions, c.over))
 	case c.over == overChannels:
-		g.offerChannels(c.best, c.best.base.Channels, g.channels)
+		g.offerChannels(c, c.best.base.Channels, c.channels)
 	default:
 		for _, option := range g.families {
 			f := &fit{path: c.best.path, base: c.best.base}
@@ -153,16 +154,19 @@ func (g *greedy) finish(c *climb, reason string) {
 }
 
 func (g *greedy) startChannels(c *climb) {
-	c.over, c.additions = overChannels, 0
-	g.offerChannels(c.best, nil, g.channels)
+	c.over, c.additions, c.channels = overChannels, 0, g.subject.Channels
+	if g.subject.ChannelsOf != nil {
+		c.channels = g.subject.ChannelsOf(c.best.base)
+	}
+	g.offerChannels(c, nil, c.channels)
 }
 
-// offerChannels offers from on the kept channels and one candidate, for each candidate.
-func (g *greedy) offerChannels(from *fit, kept, candidates []string) {
+// offerChannels offers the climb's best fit on the kept channels and one candidate, for each candidate.
+func (g *greedy) offerChannels(c *climb, kept, candidates []string) {
 	for _, candidate := range candidates {
 		if !slices.Contains(kept, candidate) {
-			f := &fit{path: from.path, base: from.base}
-			f.base.Channels = slices.DeleteFunc(slices.Clone(g.channels), func(channel string) bool {
+			f := &fit{path: c.best.path, base: c.best.base}
+			f.base.Channels = slices.DeleteFunc(slices.Clone(c.channels), func(channel string) bool {
 				return channel != candidate && !slices.Contains(kept, channel)
 			})
 			g.offer(f)

@@ -18,6 +18,8 @@ const (
 type Subject struct {
 	// Channels are those that a greedy search may choose from.
 	Channels []string
+	// ChannelsOf, if set, takes the place of Channels. It returns those that a trial's preprocessing and scope leave.
+	ChannelsOf func(Trial) []string
 	// Folds is the number of folds that judge a trial in full.
 	Folds int
 	// Applies, if set, reports whether a trial's pipeline can be fitted for the subject at all.
@@ -93,7 +95,7 @@ func (s *Sweep) Start(sub Subject) *Search {
 	case samplerTPE:
 		search.sampler, search.size = newTPE(s.space, rng, search.applies), tpeGeneration
 	case samplerGreedy:
-		search.sampler = newGreedy(s, sub.Channels, search.halving.forget)
+		search.sampler = newGreedy(s, sub, search.halving.forget)
 	default:
 		search.sampler = &grid{s.space.Paths()}
 	}

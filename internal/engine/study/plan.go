@@ -22,7 +22,7 @@ import (
 	"github.com/szsweep/szsweep/step"
 )
 
-// Plan is what a trial's pipeline means for one line.
+// Plan is what a trial means for one subject and target: how it is validated, and how large its matrix is.
 type Plan struct {
 	Validation validation.Validation
 	Measure
@@ -47,17 +47,15 @@ type Measure struct {
 	Warnings []string
 }
 
-// Plan works out a trial for a line. An error that matches step.ErrInapplicable says why it is skipped.
+// Plan returns what a trial means for a line. If the trial cannot apply to the line's data, the error matches
+// [step.ErrInapplicable] and says why.
 func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 	if l == nil {
 		return Plan{}, errors.New("the sweep has no such subject and target")
 	}
-	view := pipeline.View{Channels: t.Channels, Preprocess: t.Preprocess, Windows: t.Windows, Step: t.Step, Features: t.Features, Summaries: t.Pool == "summaries"}
-	if l.Timeline.Table() {
-		view = pipeline.View{Channels: t.Channels, Windows: []float64{1}, Step: 1, Features: []step.Step{extract.Table}}
-	}
-	view.Normalize, view.Earlier = t.Normalize, t.Earlier
-	pool, err := s.pool(l, t.Scope, &view)
+	view := trialView(l, t)
+	pooled, err := s.pool(l, t.Scope, &view)
+	pool := pooled.timelines
 	if err == nil {
 		err = checkTemporal(view, pool)
 	}
@@ -90,7 +88,21 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 		m, err := measure(pool, v.Pipeline, l.Target)
 		return outcome{m, err}, 0, nil
 	})
+	found.measure.Warnings = slices.Concat(pooled.warnings, found.measure.Warnings)
 	return Plan{v, found.measure}, found.err
+}
+
+// trialView returns the view that a trial asks for. Its channels are still the trial's choice; [Study.pool] turns
+// them into the channels to read.
+func trialView(l *Line, t search.Trial) pipeline.View {
+	view := pipeline.View{Channels: t.Channels, Normalize: t.Normalize, Earlier: t.Earlier}
+	if l.Timeline.Table() {
+		view.Windows, view.Step, view.Features = []float64{1}, 1, []step.Step{extract.Table}
+		return view
+	}
+	view.Preprocess, view.Windows, view.Step, view.Features = t.Preprocess, t.Windows, t.Step, t.Features
+	view.Summaries = t.Pool == "summaries"
+	return view
 }
 
 // Decision returns the part of a trial that costs no fit.
@@ -118,7 +130,8 @@ func (s *Study) Pipelines(trials []search.Trial) [][]search.Trial {
 	return runs
 }
 
-// labels keeps only the settings that can change a label, so that the others change no key.
+// labels returns the rule that labels the pool's windows. It leaves out the settings that cannot change a label, so
+// that they change no key.
 func (s *Study) labels(target string, pool []*Timeline) pipeline.Labels {
 	l := pipeline.Labels{Target: target}
 	if target == pipeline.Early || target == pipeline.ThreeClasses {
@@ -131,59 +144,6 @@ func (s *Study) labels(target string, pool []*Timeline) pipeline.Labels {
 		l.Rule, l.Margin = s.Sweep.Labels.Rule, s.Sweep.Labels.Margin
 	}
 	return l
-}
-
-// pool returns the timelines that a line learns from, and narrows the view to the channels that they share.
-// A subject that would leave no channel in common is not pooled with this one.
-func (s *Study) pool(l *Line, scope string, view *pipeline.View) ([]*Timeline, error) {
-	if scope == validation.Personalized {
-		return []*Timeline{l.Timeline}, nil
-	}
-	type pooled struct {
-		timelines []*Timeline
-		channels  []string
-		others    int
-	}
-	p, _ := memo.Get(s.plans, digest.Of(l.Subject, l.Target, view.Summaries, view.Channels), func() (pooled, int64, error) {
-		var p pooled
-		shared := view.Channels
-		if shared == nil {
-			shared = l.Timeline.Channels
-		}
-		for _, other := range s.Lines {
-			if other.Target != l.Target {
-				continue
-			}
-			p.others++
-			if narrowed := intersect(shared, other.Timeline.Channels); len(narrowed) > 0 || (view.Summaries && view.Channels == nil) {
-				p.timelines, shared = append(p.timelines, other.Timeline), narrowed
-			}
-		}
-		// The first subject's spelling and order, so that every subject's line asks for the same fits.
-		p.channels = intersect(p.timelines[0].Channels, shared)
-		return p, 0, nil
-	})
-	switch {
-	case p.others < 2:
-		return nil, step.Inapplicable("the scope %s needs a second subject that can be validated", scope)
-	case len(p.timelines) < 2:
-		return nil, step.Inapplicable("for the scope %s, %s has no channel in common with another subject; "+
-			"add `pool: summaries` to the space, which pools summaries across channels", scope, l.Subject)
-	case !view.Summaries || view.Channels != nil:
-		view.Channels = p.channels
-	}
-	return p.timelines, nil
-}
-
-// Unpooled names the subjects that have a line for the target but are not in a plan's pool.
-func (s *Study) Unpooled(p Plan) []string {
-	var names []string
-	for _, l := range s.Lines {
-		if p.Validation.Scope != validation.Personalized && l.Target == p.Validation.Target && !slices.Contains(p.Validation.Pool, l.Timeline.Sum) {
-			names = append(names, l.Subject)
-		}
-	}
-	return names
 }
 
 // mostValues bounds a matrix at 256 GiB, and its rows at what an index can hold.
@@ -236,12 +196,12 @@ func (s *Study) Fits(ctx context.Context, t task.Score) ([]task.FitTask, error) 
 		}
 	}
 	var fits []task.FitTask
-	places := map[digest.Sum]int{}
+	indexOf := map[digest.Sum]int{}
 	add := func(f pipeline.Fit, trees []int) {
 		sum := keys.Fit(f)
-		at, ok := places[sum]
+		at, ok := indexOf[sum]
 		if !ok {
-			at, places[sum], fits = len(fits), len(fits), append(fits, task.FitTask{Fit: f, Keep: keys.Scores})
+			at, indexOf[sum], fits = len(fits), len(fits), append(fits, task.FitTask{Fit: f, Keep: keys.Scores})
 		}
 		fits[at].Trees = slices.Compact(slices.Sorted(slices.Values(slices.Concat(fits[at].Trees, trees))))
 	}

@@ -120,8 +120,8 @@ func (p *Preview) count(fits []task.FitTask, seen map[keys.Key]bool, has func(ke
 	return nil
 }
 
-// Applicable returns an error, with the reasons, if every trial would be skipped. It gives a large or
-// adaptive search the benefit of the doubt.
+// Applicable returns an error, with the reasons, if every trial would be skipped. It looks at the first
+// mostListed pipelines, and accepts a search that has more.
 func (s *Study) Applicable(ctx context.Context) error {
 	var causes []string
 	looked := 0
@@ -133,7 +133,7 @@ func (s *Study) Applicable(ctx context.Context) error {
 					return context.Cause(ctx)
 				}
 				_, err := s.Plan(l, proposal.Trials[0])
-				if looked++; err == nil || looked > mostListed || (search.Adaptive() && s.Sweep.Search.Sampler != "grid") {
+				if looked++; err == nil || looked > mostListed {
 					return nil
 				}
 				if !slices.Contains(causes, err.Error()) && len(causes) < 10 {

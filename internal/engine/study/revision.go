@@ -45,6 +45,9 @@ type Revision struct {
 	Warnings []string          `json:"warnings,omitempty"`
 	// Unreadable lists the files that were skipped on request, each with its cause.
 	Unreadable []string `json:"unreadable,omitempty"`
+	// Legacy marks a revision that release a107685 stored. It is planned by that release's rules, so that its stored
+	// scores are found. Only [Revision.Restore] sets it.
+	Legacy bool `json:"-"`
 }
 
 // Request names a sweep on this machine.

@@ -17,7 +17,8 @@ import (
 	"github.com/szsweep/szsweep/step"
 )
 
-// Study is a revision, worked out. It is safe for concurrent use.
+// Study is a sweep file joined with its data: the subjects, their folds, and what each trial means for them.
+// It is safe for concurrent use.
 type Study struct {
 	*Revision
 	Sweep   *search.Sweep
@@ -39,7 +40,7 @@ type Line struct {
 	Holdout *Timeline
 }
 
-// New works a revision out. It fails if no subject can be validated.
+// New joins a revision's sweep file with its recordings. It fails if no subject can be validated.
 func New(r *Revision) (*Study, error) {
 	s, err := Survey(r)
 	if err == nil && len(s.Lines) == 0 {
@@ -94,7 +95,8 @@ func Survey(r *Revision) (*Study, error) {
 	return s, nil
 }
 
-// check refuses what no scan gives. A revision can also come from the network.
+// check refuses a recording that no scan could have described. A revision may come from the network, so planning
+// cannot assume that a scan made it.
 func check(r *dataset.Recording) error {
 	const mostSamples, mostSeconds = 1 << 40, 1e9
 	ok := r.Rate > 0 && r.Rate <= dataset.MaxRate && r.Samples >= 0 && r.Samples <= mostSamples &&
@@ -183,12 +185,15 @@ func (s *Study) Line(subject, target string) *Line {
 // Start begins the search of a line. hidden is a fold that nested validation keeps from it, or -1.
 // Once ctx has ended the sampler stops looking for trials that apply, and the caller must drop its proposals.
 func (s *Study) Start(ctx context.Context, l *Line, hidden int) *search.Search {
-	return s.Sweep.Start(search.Subject{Channels: l.Timeline.Channels, Folds: len(l.Timeline.Plan.Outer(hidden)),
+	return s.Sweep.Start(search.Subject{
+		Folds:      len(l.Timeline.Plan.Outer(hidden)),
+		ChannelsOf: func(t search.Trial) []string { return s.candidates(l, t) },
 		Applies: func(t search.Trial) bool {
 			if ctx.Err() != nil {
 				return true
 			}
 			_, err := s.Plan(l, t)
 			return err == nil
-		}})
+		},
+	})
 }

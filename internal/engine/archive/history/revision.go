@@ -2,9 +2,7 @@ package history
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -18,7 +16,7 @@ import (
 func (y *History) Prepare(ctx context.Context, r *study.Revision, root string) (Head, error) {
 	now := time.Now().UTC()
 	h := Head{Name: r.Name, State: api.Running, Submitted: now, First: now, Root: root}
-	data, err := pack(func(w io.Writer) error { return json.NewEncoder(w).Encode(r) })
+	data, err := pack(r.Store)
 	if err != nil {
 		return h, err
 	}
@@ -46,7 +44,7 @@ func (y *History) Revision(ctx context.Context, sum digest.Sum) (*study.Revision
 		return nil, err
 	}
 	r := &study.Revision{}
-	if err := unpack(data, func(d *json.Decoder) error { return d.Decode(r) }); err != nil {
+	if err := unpack(data, r.Restore); err != nil {
 		return nil, fmt.Errorf("reading %s: %w", key(Revisions, sum), err)
 	}
 	return r, nil
