@@ -118,8 +118,10 @@ func newAxes(plugins []step.Def) axes {
 		store: func(t *Trial, v any) { t.Scope = v.(string) },
 		label: func(t Trial) string { return t.Scope },
 	}, {
-		name: axisPool, position: 60, value: words("channels", "summaries"), fallback: "channels",
-		help:  "How subjects are pooled: by the channel names they share, or by summaries across channels.",
+		name: axisPool, position: 60, fallback: PoolChannels,
+		value: words(PoolChannels, PoolSummaries, PoolQuantiles, PoolChannelsAndQuantiles),
+		help: "How subjects are pooled: by the channel names they share, or by summaries or quantiles across channels. " +
+			"The values with quantiles apply to a personalized model too.",
 		store: func(t *Trial, v any) { t.Pool = v.(string) },
 		label: func(t Trial) string { return t.Pool },
 	}, {

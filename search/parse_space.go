@@ -81,17 +81,6 @@ func tooIntricate(n *yamldoc.Node) error {
 	return n.Errorf("%v; use fewer overlapping options and nested subsets, or split the sweep", space.ErrIntricate)
 }
 
-// pooled follows each scope but the personalized with the ways of pooling.
-func pooled(scopes, pools space.Expr) space.Expr {
-	if options, ok := scopes.(space.Either); ok {
-		return space.Either(mapped(options, func(e space.Expr) space.Expr { return pooled(e, pools) }))
-	}
-	if scopes.(space.Token).Value == personalized {
-		return scopes
-	}
-	return space.Seq{scopes, pools}
-}
-
 // survey notes what the space holds, and checks that a sampler can carry all of a fit's trials at once.
 func (s *Sweep) survey(n *yamldoc.Node) error {
 	perFit := new(big.Int)

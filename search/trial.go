@@ -31,7 +31,7 @@ type Trial struct {
 	Classifier step.Step   `json:"classifier"`
 	// Scope is "personalized", "generalized" or "leave_subject_out".
 	Scope string `json:"scope"`
-	// Pool is "channels" or "summaries", and "" when personalized.
+	// Pool is one of the Pool constants. It is "" when personalized, unless it [HasQuantiles].
 	Pool      string    `json:"pool,omitempty"`
 	Threshold step.Step `json:"threshold"`
 	Alarm     step.Step `json:"alarm,omitzero"`

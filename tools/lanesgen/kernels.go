@@ -31,6 +31,7 @@ func kernels() []kernel {
 		{"differenceSums", "x, last, before []V, sums *[3]V", differences(false), false},
 		{"differenceSquares", "x, last, before []V, means, sums *[3]V", differences(true), false},
 		{"crossing", "x []V, target *V, out *[2]V", crossing, false},
+		{"order", "a, b []V", order, false},
 		{"split", "a, b, re, im []V", split, false},
 		{"reflect", "matrix, u, p []V, extra int", reflect, false},
 		{"addInverses", "matrix, diagonal, beside, work []V, shifts, weights *[Poles]float64", addInverses, false},

@@ -60,3 +60,11 @@ func crossing(g *gen) {
 	}, "x")
 	store()
 }
+
+func order(g *gen) {
+	g.each(func(at []op) {
+		a, b := g.load(at[0]), g.load(at[1])
+		g.store(at[0], g.binary(g.VMINPS, a, b))
+		g.store(at[1], g.binary(g.VMAXPS, b, a))
+	}, "a", "b")
+}

@@ -345,6 +345,23 @@ func crossing(x []V, target *V, out *[2]V) {
 }
 
 //go:noescape
+func orderAVX2(a, b []V)
+
+//go:noescape
+func orderAVX512(a, b []V)
+
+func order(a, b []V) {
+	switch level {
+	case avx512:
+		orderAVX512(a, b)
+	case avx2:
+		orderAVX2(a, b)
+	default:
+		orderGo(a, b)
+	}
+}
+
+//go:noescape
 func splitAVX2(a, b, re, im []V)
 
 //go:noescape

@@ -3295,6 +3295,78 @@ done1:
 	VZEROUPPER
 	RET
 
+// func orderAVX2(a [][8]float64, b [][8]float64)
+// Requires: AVX
+TEXT ·orderAVX2(SB), NOSPLIT, $0-48
+	MOVQ a_base+0(FP), AX
+	MOVQ b_base+24(FP), CX
+	MOVQ a_len+8(FP), DX
+	CMPQ DX, $0x01
+	JL   done1
+
+loop1:
+	VMOVUPD (AX), Y0
+	VMOVUPD (CX), Y1
+	VMINPS  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)
+	VMAXPS  Y0, Y1, Y0
+	VMOVUPD Y0, (CX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop1
+
+done1:
+	MOVQ a_base+0(FP), AX
+	MOVQ b_base+24(FP), CX
+	MOVQ a_len+8(FP), DX
+	CMPQ DX, $0x01
+	JL   done2
+
+loop2:
+	VMOVUPD 32(AX), Y0
+	VMOVUPD 32(CX), Y1
+	VMINPS  Y1, Y0, Y2
+	VMOVUPD Y2, 32(AX)
+	VMAXPS  Y0, Y1, Y0
+	VMOVUPD Y0, 32(CX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func orderAVX512(a [][8]float64, b [][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·orderAVX512(SB), NOSPLIT, $0-48
+	MOVQ a_base+0(FP), AX
+	MOVQ b_base+24(FP), CX
+	MOVQ a_len+8(FP), DX
+	CMPQ DX, $0x01
+	JL   done1
+
+loop1:
+	VMOVUPD (AX), Z0
+	VMOVUPD (CX), Z1
+	VMINPS  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)
+	VMAXPS  Z0, Z1, Z0
+	VMOVUPD Z0, (CX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, CX
+	SUBQ    $0x01, DX
+	CMPQ    DX, $0x01
+	JGE     loop1
+
+done1:
+	VZEROUPPER
+	RET
+
 // func splitAVX2(a [][8]float64, b [][8]float64, re [][8]float64, im [][8]float64)
 // Requires: AVX
 TEXT ·splitAVX2(SB), NOSPLIT, $0-96

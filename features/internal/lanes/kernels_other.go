@@ -84,6 +84,10 @@ func crossing(x []V, target *V, out *[2]V) {
 	crossingGo(x, target, out)
 }
 
+func order(a, b []V) {
+	orderGo(a, b)
+}
+
 func split(a, b, re, im []V) {
 	splitGo(a, b, re, im)
 }

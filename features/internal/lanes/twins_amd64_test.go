@@ -121,6 +121,11 @@ var kernels = map[string]func(r source, n int) []V{
 		count, sum := Crossing(r.signal(n), &r.signal(1)[0])
 		return []V{count, sum}
 	},
+	"Order": func(r source, n int) []V {
+		p := r.pair(n + 1)
+		Order(singlesOf(p.Re[:n]), singlesOf(p.Im))
+		return both(p)
+	},
 	"Split": func(r source, n int) []V {
 		p, first := r.pair(n+1), 1+r.IntN(4)
 		Split(p.Re[:n&^1], p.Im, r.pair(n+2*first), first)

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/szsweep/szsweep/features"
@@ -67,7 +66,7 @@ func NewLayout(view View, sources []Source) (*Layout, error) {
 					if err != nil {
 						return nil, err
 					}
-					offered, _ := offer(d.Columns, view.Summaries)
+					offered, _ := view.offer(d.Columns)
 					if first {
 						panel.Columns, l.Channels, l.Cost, first = offered, d.Channels, l.Cost+d.Cost, false
 					} else {
@@ -95,83 +94,6 @@ func positions(columns []features.Column) map[string]int {
 		at[c.Name] = i
 	}
 	return at
-}
-
-// Recipe makes one column of a matrix from the columns of a block.
-type Recipe struct {
-	statistic string // "" copies the only source
-	sources   []int
-}
-
-// offer lists the columns that can be made from a block's, and how.
-func offer(block []features.Column, summaries bool) (columns []features.Column, recipes []Recipe) {
-	var stems []string
-	sources := map[string][]int{}
-	for i, c := range block {
-		if !summaries || c.Channels == nil {
-			columns, recipes = append(columns, c), append(recipes, Recipe{sources: []int{i}})
-			continue
-		}
-		stem := c.Stem()
-		if sources[stem] == nil {
-			stems = append(stems, stem)
-		}
-		sources[stem] = append(sources[stem], i)
-	}
-	for _, stem := range stems {
-		for _, statistic := range []string{"mean", "sd", "min", "max"} {
-			c := block[sources[stem][0]]
-			c.Name, c.Channels = stem+":"+statistic, nil
-			columns, recipes = append(columns, c), append(recipes, Recipe{statistic, sources[stem]})
-		}
-	}
-	return columns, recipes
-}
-
-// Recipes says how to make the wanted columns from a block's, or names one that cannot be made.
-func Recipes(want []string, block []features.Column, summaries bool) ([]Recipe, error) {
-	offered, recipes := offer(block, summaries)
-	at := positions(offered)
-	out := make([]Recipe, len(want))
-	for i, name := range want {
-		j, ok := at[name]
-		if !ok {
-			return nil, fmt.Errorf("the recording does not give the column %s", name)
-		}
-		out[i] = recipes[j]
-	}
-	return out, nil
-}
-
-// Fill writes the column's values, from row `from` of the block on, to out.
-func (r Recipe) Fill(out []float32, block [][]float32, from int) {
-	if r.statistic == "" {
-		copy(out, block[r.sources[0]][from:])
-		return
-	}
-	n := float64(len(r.sources))
-	for i := range out {
-		sum, least, most := 0.0, float32(math.MaxFloat32), float32(-math.MaxFloat32)
-		for _, c := range r.sources {
-			v := block[c][from+i]
-			sum, least, most = sum+float64(v), min(least, v), max(most, v)
-		}
-		switch r.statistic {
-		case "mean":
-			out[i] = float32(sum / n)
-		case "min":
-			out[i] = least
-		case "max":
-			out[i] = most
-		default:
-			squares := 0.0
-			for _, c := range r.sources {
-				d := float64(block[c][from+i]) - sum/n
-				squares += float64(d * d)
-			}
-			out[i] = float32(math.Sqrt(squares / n))
-		}
-	}
 }
 
 // Names lists the names of the columns.

@@ -18,7 +18,7 @@ import (
 type Deriver struct {
 	view    View
 	block   []features.Column
-	recipes []Recipe
+	recipes []recipe
 	// normalizers and normalized have an entry for each of the block's columns, which is nil until it is needed.
 	normalizers []*background.Normalizer
 	normalized  [][]float32
@@ -26,7 +26,7 @@ type Deriver struct {
 
 // NewDeriver prepares to make the wanted columns from a block's, or names one that cannot be made.
 func NewDeriver(view View, want []string, block []features.Column) (*Deriver, error) {
-	recipes, err := Recipes(want, block, view.Summaries)
+	recipes, err := view.recipes(want, block)
 	return &Deriver{view: view, block: block, recipes: recipes}, err
 }
 
@@ -38,7 +38,7 @@ func (d *Deriver) Width() int { return len(d.recipes) }
 
 // Copies returns the block's column that each wanted column is a plain copy of, or nil if any must be computed.
 func (d *Deriver) Copies() []int {
-	if d.view.Normalize.Name != "" || slices.ContainsFunc(d.recipes, func(r Recipe) bool { return r.statistic != "" }) {
+	if d.view.Normalize.Name != "" || slices.ContainsFunc(d.recipes, func(r recipe) bool { return !r.copies() }) {
 		return nil
 	}
 	sources := make([]int, len(d.recipes))
@@ -54,9 +54,13 @@ func (d *Deriver) Fill(out, block [][]float32, from, rows int) {
 	if d.view.Normalize.Name != "" {
 		block, from = d.normalize(out, block, from, rows), 0
 	}
-	for i, recipe := range d.recipes {
-		if out[i] != nil {
-			recipe.Fill(out[i][:rows], block, from)
+	for i := 0; i < len(d.recipes); i++ {
+		switch r := d.recipes[i]; {
+		case out[i] == nil:
+		case r.statistic.quantile:
+			i += fillQuantiles(d.recipes[i:], out[i:], block, from, rows) - 1
+		default:
+			r.fill(out[i][:rows], block, from)
 		}
 	}
 }

@@ -20,6 +20,8 @@ type View struct {
 	Features   []step.Step `json:"features"`
 	// Summaries replaces each measure's columns by their mean, deviation and extremes across channels.
 	Summaries bool `json:"summaries,omitempty"`
+	// Quantiles adds each measure's order statistics across channels. With Summaries they are all that is left.
+	Quantiles bool `json:"quantiles,omitempty"`
 	// Normalize makes each extracted column relative to its recent past, before any summaries.
 	Normalize step.Step `json:"normalize,omitzero"`
 	// Earlier is how many earlier windows' columns follow a row's own.

@@ -28,7 +28,10 @@ func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial searc
 	if !metric(sweep.RankBy).Decided && !slices.ContainsFunc(sweep.Constraints, seesDecisions) {
 		twin.Threshold, twin.Alarm = step.Step{}, step.Step{}
 	}
-	pair.Scope, pair.Pool = "", ""
+	pair.Scope = ""
+	if !search.HasQuantiles(pair.Pool) {
+		pair.Pool = ""
+	}
 	record.Twin, record.Pair = sweep.ID(twin), sweep.ID(pair)
 	return record
 }

@@ -101,7 +101,8 @@ func trialView(l *Line, t search.Trial) pipeline.View {
 		return view
 	}
 	view.Preprocess, view.Windows, view.Step, view.Features = t.Preprocess, t.Windows, t.Step, t.Features
-	view.Summaries = t.Pool == "summaries"
+	view.Summaries = t.Pool == search.PoolSummaries || t.Pool == search.PoolQuantiles
+	view.Quantiles = search.HasQuantiles(t.Pool)
 	return view
 }
 

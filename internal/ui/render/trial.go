@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/search/score"
 )
 
@@ -95,8 +96,8 @@ func comparison(w io.Writer, s api.Sweep, pipelines []api.Comparison) {
 				difference = Undefined
 			}
 			scope := c.Scope
-			if c.Params["pool"] == "summaries" {
-				scope += " (summaries)"
+			if pool := c.Params["pool"]; pool != "" && pool != search.PoolChannels {
+				scope += " (" + pool + ")"
 			}
 			params = append(params, p.Params)
 			t.Add(scope, Fraction(c.Metrics, "detected", "seizures"), latency, Fraction(c.Metrics, "quiet_alarms", "quiet_segments"),

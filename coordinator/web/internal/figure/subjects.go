@@ -10,6 +10,7 @@ import (
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
 	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/search"
 )
 
 // mostRows is the most subjects or leaderboards that one figure lists.
@@ -133,8 +134,8 @@ func (s Set) heatMap(subjects, labels []string, best []index.Best) *chart.Chart 
 // Scope names a comparison's scope for people.
 func Scope(r api.Row) string {
 	name := Capital(strings.ReplaceAll(r.Scope, "_", " "))
-	if r.Params["pool"] == "summaries" {
-		name += " (summaries)"
+	if pool := r.Params["pool"]; pool != "" && pool != search.PoolChannels {
+		name += " (" + pool + ")"
 	}
 	return name
 }
