@@ -24,6 +24,8 @@ type Options struct {
 	DataGiven bool
 	// Scopes, if set, replace the scopes of the space.
 	Scopes []string
+	// Automatic is the text of [Automatic]. A file with no space takes the keys that it lacks from there.
+	Automatic string
 }
 
 const (
@@ -55,6 +57,9 @@ func Parse(file string, src []byte, o Options) (*Sweep, error) {
 	}
 	keys, err := root.Keys("a sweep file", "key", topKeyNames())
 	if err != nil {
+		return nil, err
+	}
+	if err := s.useAutomatic(keys, o.Automatic); err != nil {
 		return nil, err
 	}
 	if err := s.readTop(keys); err != nil {

@@ -27,6 +27,8 @@ type Sweep struct {
 	Search      Strategy
 	RankBy      string
 	Constraints []score.Constraint
+	// Automatic is the text that stands in for the file's space, or "" if the file has its own.
+	Automatic string
 	// Warnings name the parts of the file that do not apply to this data.
 	Warnings []string
 

@@ -13,13 +13,11 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/szsweep/szsweep/examples"
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
-	"github.com/szsweep/szsweep/internal/infra/pluginhost"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/search"
@@ -33,6 +31,10 @@ type Revision struct {
 	// File is the sweep file's name, for messages, and Source its bytes.
 	File   string `json:"file"`
 	Source []byte `json:"source"`
+	// Scopes, if set, replace those of the file's space.
+	Scopes []string `json:"scopes,omitempty"`
+	// Automatic is the space that suited the data, if the file has none. It is kept, since the rules for it may improve.
+	Automatic string `json:"automatic,omitempty"`
 	// Plugins are the classifiers, beside the built-in ones, that the file may name.
 	Plugins []step.Def `json:"plugins,omitempty"`
 	// Data is the data's path as the user gave it.
@@ -56,7 +58,9 @@ type Request struct {
 	Path string
 	// Data, Preset and Name are the flags of those names.
 	Data, Preset, Name string
-	Plugins            []step.Def
+	// Scopes, if set, replace those of the space.
+	Scopes  []string
+	Plugins []step.Def
 	// Scan gives the options that a sweep file does not.
 	Scan dataset.Options
 }
@@ -66,12 +70,12 @@ const mostSource = 16 << 20
 
 // Load reads and checks a sweep file, then scans its data. It returns the folder that paths start from.
 func Load(ctx context.Context, req Request) (r *Revision, root string, err error) {
-	r = &Revision{Plugins: req.Plugins}
+	r = &Revision{Plugins: req.Plugins, Scopes: req.Scopes}
 	base, err := req.source(r)
 	if err != nil {
 		return nil, "", err
 	}
-	sweep, err := search.Parse(r.File, r.Source, search.Options{Plugins: r.Plugins, MissingPlugin: pluginhost.Missing, DataGiven: r.Data != ""})
+	sweep, err := search.Parse(r.File, r.Source, r.options(r.Data != ""))
 	if err != nil {
 		return nil, "", err
 	}
@@ -101,7 +105,7 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 		}
 	}
 	r.Recordings = slices.DeleteFunc(r.Recordings, func(rec dataset.Recording) bool { return rec.Unlabelled && r.Key[rec.Path] == "" })
-	return r, set.Root, nil
+	return r, set.Root, r.chooseAutomatic(sweep)
 }
 
 // source fills in the sweep file, and the data and name where the request decides them.
@@ -209,35 +213,6 @@ func (r *Revision) readKey(path string) error {
 		return errors.New(path + " names none of the data's test clips; give the key that belongs to them")
 	}
 	return nil
-}
-
-// parse reads the sweep file with the defaults that suit the recordings.
-func (r *Revision) parse() (*search.Sweep, []string, error) {
-	if r.Name == "" || len(r.Name) > 200 || r.Name == "." || r.Name == ".." || strings.ContainsFunc(r.Name, unicode.IsControl) {
-		return nil, nil, fault.Inputf("%q cannot name a sweep; give a name of 1 to 200 printable bytes with --name", r.Name)
-	}
-	o := search.Options{Plugins: r.Plugins, MissingPlugin: pluginhost.Missing, DataGiven: true}
-	sweep, err := search.Parse(r.File, r.Source, o)
-	if err != nil {
-		return nil, nil, err
-	}
-	targets := sweep.Targets
-	if targets == nil {
-		targets = Targets(r.Recordings)
-	}
-	o.Defaults.Forecasting = slices.Equal(targets, []string{pipeline.Preictal})
-	for i := range r.Recordings {
-		rec, d := &r.Recordings[i], &o.Defaults
-		d.Channels, d.Rate, d.Table = max(d.Channels, len(rec.Channels)), max(d.Rate, rec.Rate), rec.Table
-		if length := rec.End(); !rec.Continuous && (d.Clip == 0 || length < d.Clip) {
-			d.Clip = length
-		}
-	}
-	if sweep, err = search.Parse(r.File, r.Source, o); err != nil {
-		return nil, nil, err
-	}
-	sweep.Name, sweep.Data = r.Name, r.Data
-	return sweep, targets, nil
 }
 
 // Targets returns the targets that the recordings' labels allow.
