@@ -16,6 +16,8 @@ type Profile struct {
 	Continuous bool
 	// Interval is the time from one row of a continuous table to the next.
 	Interval float64
+	// Pooled says that a scope other than the personalized is searched.
+	Pooled bool
 	// Length is how much recording one fit can learn from: the longest subject's, or everyone's if they are pooled.
 	Length float64
 	// Seizure is the length of a short seizure: a quarter of them are shorter.

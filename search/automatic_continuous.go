@@ -20,7 +20,7 @@ func (p Profile) continuousSweep() string {
 		}
 	}
 	// The sample grows with the recording, since a longer one has more kinds of background, but only so far.
-	background := 1000 * int(min(max(p.Length/step/16000, 4), 12))
+	background := 1000 * int(min(max(p.Length/step/16000, 6), 12))
 	shared = append(shared,
 		fmt.Sprintf("balance: {sample: {background: %d, hard: %d}}", background, background/4),
 		"classifier: [gradient_boosting: {columns: 0.3}, extra_trees: {trees: 100}]",
@@ -43,23 +43,38 @@ func (p Profile) continuousWindow() float64 {
 	return 2
 }
 
-// signalViews returns three ways to describe a window that fail differently: its powers with those of the windows before
-// it, its powers against the recent background, and the shape of its spectrum, which needs no scale at all.
+// signalViews returns three ways to describe a window that fail differently: fine bands with those of the windows before
+// it, broad bands against the recent background, and the shape of the spectrum.
 func (p Profile) signalViews() [][]string {
-	power, share := "log_band_power", "log_band_share"
-	entropy, edge := "spectral_entropy", "spectral_edge"
+	fine := "log_band_power: " + p.edges(0.5, 2, 4, 6, 8, 11, 14, 18, 25, 35, 50, 70)
+	power, share, entropy, edge := "log_band_power", "log_band_share", "spectral_entropy", "spectral_edge"
 	if nyquist := p.LowestRate / 2; nyquist < 70 {
-		edges := slices.DeleteFunc([]float64{0.5, 4, 8, 13, 20, 30, 50}, func(hz float64) bool { return hz >= nyquist })
-		bands := ": {edges: " + listYAML(mapped(append(edges, nyquist), func(hz float64) string { return fmt.Sprint(hz) })) + "}"
-		highest := fmt.Sprintf(": {max: %g}", nyquist)
+		bands, highest := ": "+p.edges(0.5, 4, 8, 13, 20, 30, 50, 70), fmt.Sprintf(": {max: %g}", nyquist)
 		power, share, entropy, edge = power+bands, share+bands, entropy+highest, edge+highest
+	}
+	// Order statistics find a seizure on whichever channels it is. Alone, they let subjects of any montage be pooled.
+	pools := []string{PoolChannels}
+	if p.Channels >= 4 {
+		pools[0] = PoolChannelsAndQuantiles
+	}
+	ownPool := "pool: " + pools[0]
+	if p.Pooled {
+		pools = append(pools, PoolQuantiles)
 	}
 	features := func(families ...string) string { return "features: " + stackYAML(families) }
 	return [][]string{
-		{features(power, "line_length"), "context: 3"},
-		{features(power, "line_length", entropy), "normalize: background", "pool: quantiles"},
-		{features(share, "line_length", entropy, edge), "pool: quantiles"},
+		{features(fine, "line_length"), "context: 3"},
+		{features(power, "line_length"), "normalize: background", "context: 2", "pool: " + listYAML(pools)},
+		{features(power, share, "line_length", entropy, edge), ownPool},
 	}
+}
+
+// edges writes the parameters of bands with the given edges, as far as the lowest sampling rate allows.
+func (p Profile) edges(hz ...float64) string {
+	if nyquist := p.LowestRate / 2; nyquist < hz[len(hz)-1] {
+		hz = append(slices.DeleteFunc(hz, func(edge float64) bool { return edge >= nyquist }), nyquist)
+	}
+	return "{edges: " + listYAML(mapped(hz, func(edge float64) string { return fmt.Sprint(edge) })) + "}"
 }
 
 // tableViews returns a table's rows as they are, with the rows before them, and against the recent background.

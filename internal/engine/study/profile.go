@@ -98,7 +98,7 @@ func (r *Revision) profile(written *search.Sweep) search.Profile {
 	}
 	p.Length = slices.Max(slices.Collect(maps.Values(lengths)))
 	if slices.ContainsFunc(written.Scopes(), func(scope string) bool { return scope != validation.Personalized }) {
-		p.Length = total
+		p.Pooled, p.Length = true, total
 	}
 	if slices.Sort(seizures); len(seizures) > 0 {
 		p.Seizure = seizures[len(seizures)/4]
