@@ -86,7 +86,7 @@ func (s *sweeper) poolTrials(
 		} else {
 			group.task.Validations = append(group.task.Validations, plan.Validation)
 		}
-		if plan.Cost >= group.plan.Cost { // The row shows the costliest subject's cost.
+		if plan.DetectorCost >= group.plan.DetectorCost { // The row shows the costliest subject's cost.
 			group.plan = plan
 		}
 		group.addHoldout(l, plan.Validation)

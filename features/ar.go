@@ -39,10 +39,14 @@ func planAR(s step.Step, l Layout) (recipe, error) {
 			}
 			n.perChannel(measures...)
 		},
-		additive: true,
-		cost:     cost,
-		start: func(w *window) extractor {
-			fit := arFit{w: w, aic: aic, sums: make([]lanes.V, order+1), r: make([]float64, order+1), a: make([]float64, order), errors: make([]float64, order)}
+		additive:   true,
+		cost:       cost,
+		perChannel: cost / float64(len(l.Channels)),
+		startPart: func(w *window, d demand) extractor {
+			fit := arFit{
+				w: w, demand: d, aic: aic, sums: make([]lanes.V, order+1), r: make([]float64, order+1),
+				a: make([]float64, order), errors: make([]float64, order),
+			}
 			if recursive {
 				fit.rls, fit.row = linalg.NewRLS(order, s.Float("forgetting")), make([]float64, w.samples)
 			}
@@ -52,8 +56,9 @@ func planAR(s step.Step, l Layout) (recipe, error) {
 }
 
 type arFit struct {
-	w   *window
-	aic bool
+	w      *window
+	demand demand
+	aic    bool
 	// sums is the autocovariance of a group, and r that of one channel, both times the number of samples.
 	sums              []lanes.V
 	r, a, errors, row []float64
@@ -63,13 +68,13 @@ type arFit struct {
 func (f *arFit) extract(out []float32) {
 	for c := range f.w.channels {
 		g, l := place(c)
-		if l == 0 && (f.aic || f.rls == nil) {
+		if l == 0 && f.demand.group(g) && (f.aic || f.rls == nil) {
 			for lag := range f.sums {
 				f.sums[lag] = lanes.Dot(f.w.groups[g][lag:], f.w.groups[g])
 			}
 		}
 		clear(f.a)
-		if !f.w.flat(c) {
+		if !f.w.flat(c) && f.demand.channel(c) {
 			f.fit(c)
 		}
 		for i, v := range f.a {

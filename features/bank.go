@@ -2,6 +2,7 @@ package features
 
 import (
 	"math"
+	"slices"
 
 	"github.com/szsweep/szsweep/step"
 )
@@ -11,21 +12,36 @@ import (
 // A Bank is not safe for concurrent use.
 type Bank struct {
 	window     *window
-	extractors []extractor
+	extractors []extractor // nil for a family of which nothing is wanted
 }
 
 // NewBank prepares the families for windows of the given layout. It fails where [Columns] does.
-func NewBank(families []step.Step, l Layout) (*Bank, error) {
-	b := &Bank{}
-	for _, s := range families {
+func NewBank(families []step.Step, l Layout) (*Bank, error) { return NewPartialBank(families, l, nil) }
+
+// NewPartialBank is like [NewBank], but its bank may leave out the work for column j of family i unless wanted[i][j]
+// is set. The wanted values have the same bits as those of a whole bank; the others mean nothing.
+// If wanted is nil, all are wanted. Otherwise it has an entry for each column.
+func NewPartialBank(families []step.Step, l Layout, wanted [][]bool) (*Bank, error) {
+	b := &Bank{extractors: make([]extractor, len(families))}
+	for i, s := range families {
 		r, _, err := planFamily(s, l)
 		if err != nil {
 			return nil, err
 		}
+		if wanted != nil && !slices.Contains(wanted[i], true) {
+			continue
+		}
 		if b.window == nil {
 			b.window = newWindow(l)
 		}
-		b.extractors = append(b.extractors, r.start(b.window))
+		switch {
+		case r.startPart == nil:
+			b.extractors[i] = r.start(b.window)
+		case wanted == nil:
+			b.extractors[i] = r.startPart(b.window, demand{})
+		default:
+			b.extractors[i] = r.startPart(b.window, newDemand(r, l, wanted[i]))
+		}
 	}
 	return b, nil
 }
@@ -38,7 +54,9 @@ func (b *Bank) Extract(window [][]float64, out [][]float32) {
 		b.window.load(window)
 	}
 	for i, extract := range b.extractors {
-		extract(out[i])
+		if extract != nil {
+			extract(out[i])
+		}
 	}
 }
 

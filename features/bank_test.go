@@ -3,6 +3,7 @@ package features_test
 import (
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -144,6 +145,57 @@ func TestShape(t *testing.T) {
 	} {
 		if got := features.Shape(cols); got != nil {
 			t.Errorf("%s has the shape %v", name, got)
+		}
+	}
+}
+
+func TestAPartialBankGivesTheBitsOfAWholeOne(t *testing.T) {
+	random, families, x := rand.New(rand.NewPCG(1, 2)), everyFamily(), noise(11, 200, 1)
+	l := layout(x, 200)
+	whole, _, want := prepare(t, l, families...)
+	whole.Extract(x, want)
+	for round := range 12 {
+		wanted, got := make([][]bool, len(families)), make([][]float32, len(families))
+		for i, values := range want {
+			wanted[i], got[i] = make([]bool, len(values)), make([]float32, len(values))
+			for range random.IntN(2 + round) {
+				wanted[i][random.IntN(len(values))] = true
+			}
+		}
+		bank, err := features.NewPartialBank(families, l, wanted)
+		if err != nil {
+			t.Fatal(err)
+		}
+		bank.Extract(noise(11, 200, 2), got)
+		bank.Extract(x, got)
+		for i, family := range families {
+			for j, isWanted := range wanted[i] {
+				if isWanted && !sameBits(got[i][j:j+1], want[i][j:j+1]) {
+					t.Fatalf("column %d of %v is %v, want %v", j, family, got[i][j], want[i][j])
+				}
+			}
+		}
+	}
+}
+
+func TestAFamilyThatIsPricedByItsColumnsLeavesOutTheOthers(t *testing.T) {
+	x := noise(11, 200, 1)
+	l := layout(x, 200)
+	for _, family := range everyFamily() {
+		columns, want := extract(t, x, 200, family)
+		wanted, got := make([]bool, len(columns)), make([]float32, len(columns))
+		wanted[0] = true
+		bank, err := features.NewPartialBank([]step.Step{family}, l, [][]bool{wanted})
+		if err != nil {
+			t.Fatal(err)
+		}
+		bank.Extract(x, [][]float32{got})
+		price := features.PriceOf(family, l)
+		if cheaper := price.Of(1) < price.Whole; cheaper == sameBits(got, want) {
+			t.Errorf("%v: one column costs %g of %g, yet the others are left out: %v", family, price.Of(1), price.Whole, !cheaper)
+		}
+		if price.Of(0) != 0 || price.Of(1) <= 0 || price.Of(len(columns)) != price.Whole {
+			t.Errorf("%v: none, one and all cost %g, %g and %g", family, price.Of(0), price.Of(1), price.Of(len(columns)))
 		}
 	}
 }

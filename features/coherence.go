@@ -25,17 +25,18 @@ var coherenceFamily = family{
 			return recipe{}, err
 		}
 		return recipe{
-			columns:  func(n *namer) { n.perPair(toneMeasures(tones)...) },
-			warnings: warnings,
-			additive: true,
-			cost:     float64(2*l.Samples/size) * (l.fftCost(size) + 30*l.pairs()*float64(len(tones))),
-			start:    func(w *window) extractor { return startCoherence(w, size, tones) },
+			columns:   func(n *namer) { n.perPair(toneMeasures(tones)...) },
+			warnings:  warnings,
+			additive:  true,
+			cost:      float64(2*l.Samples/size) * (l.fftCost(size) + 30*l.pairs()*float64(len(tones))),
+			perPair:   float64(2*l.Samples/size) * 30 * float64(len(tones)),
+			startPart: func(w *window, d demand) extractor { return startCoherence(w, d, size, tones) },
 		}, checkWidth(int(l.pairs()) * len(tones))
 	},
 }
 
-func startCoherence(w *window, size int, tones []tone) extractor {
-	t, pairs, n := newTransform(w, size, hann(size)), channelPairs(w.channels), len(tones)
+func startCoherence(w *window, d demand, size int, tones []tone) extractor {
+	t, pairs, n := newTransform(w, size, hann(size)), d.channelPairs(w.channels), len(tones)
 	bins, spectra := make([]complex128, tones[n-1].bin+1), make([]complex128, w.channels*n)
 	own, cross := make([]float64, w.channels*n), make([]complex128, len(pairs)*n)
 	return func(out []float32) {
@@ -44,6 +45,9 @@ func startCoherence(w *window, size int, tones []tone) extractor {
 		for first := 0; first+size <= w.samples; first += size - size/2 {
 			t.compute(first)
 			for c := range w.channels {
+				if !d.channel(c) {
+					continue
+				}
 				t.channel(bins, c)
 				for i, tone := range tones {
 					z := bins[tone.bin]
@@ -52,7 +56,7 @@ func startCoherence(w *window, size int, tones []tone) extractor {
 				}
 			}
 			for p, pair := range pairs {
-				a, b, sums := spectra[pair[0]*n:][:n], spectra[pair[1]*n:][:n], cross[p*n:][:n]
+				a, b, sums := spectra[pair.a*n:][:n], spectra[pair.b*n:][:n], cross[p*n:][:n]
 				for i := range sums {
 					sums[i] += a[i] * cmplx.Conj(b[i])
 				}
@@ -65,7 +69,8 @@ func startCoherence(w *window, size int, tones []tone) extractor {
 		}
 		for p, pair := range pairs {
 			for i, z := range cross[p*n:][:n] {
-				out[p*n+i] = narrow(ratio(modulus(real(z), imag(z)), math.Sqrt(own[pair[0]*n+i]*own[pair[1]*n+i])))
+				norm := math.Sqrt(own[pair.a*n+i] * own[pair.b*n+i])
+				out[pair.index*n+i] = narrow(ratio(modulus(real(z), imag(z)), norm))
 			}
 		}
 	}

@@ -67,10 +67,16 @@ type namer struct {
 	channels      []string
 	additive      bool
 	columns       []Column
+	// visit, if it is set, is given each column's channels, and no columns are collected.
+	visit func(channels []int)
 }
 
 // add appends a column of the given channels, or of all if there are none.
 func (n *namer) add(m measure, channels ...int) {
+	if n.visit != nil {
+		n.visit(channels)
+		return
+	}
 	c := Column{Family: n.family, Measure: n.family, LowHz: m.low, HighHz: m.high, Spectral: m.spectral}
 	c.Multi = m.multi || len(channels) != 1
 	c.Log = n.additive && !m.magnitude

@@ -71,6 +71,10 @@ type recipe struct {
 	// cost estimates the operations for one window.
 	cost  float64
 	start func(w *window) extractor
+	// A family that can leave out the work for columns that are not wanted has startPart in place of start.
+	// perChannel and perPair are then the parts of the cost that go with each channel and each pair.
+	startPart           func(w *window, d demand) extractor
+	perChannel, perPair float64
 }
 
 // An extractor writes the values of the window that is loaded. It does not allocate.
@@ -157,16 +161,6 @@ func Columns(family step.Step, l Layout) (cols []Column, warnings []string, err 
 	n := namer{family: family.Name, label: label, channels: l.Channels, additive: r.additive}
 	r.columns(&n)
 	return n.columns, r.warnings, nil
-}
-
-// Cost estimates the operations that a family takes for one window, or is 0 if it cannot apply.
-// It depends on its arguments alone.
-func Cost(family step.Step, l Layout) float64 {
-	r, _, err := planFamily(family, l)
-	if err != nil {
-		return 0
-	}
-	return r.cost + 6*l.values()
 }
 
 // values is the number of samples in a window, over all channels.

@@ -16,13 +16,17 @@ var fractalFamily = family{
 			return recipe{}, tooShort(l, 2*longest)
 		}
 		return recipe{
-			columns:  func(n *namer) { n.perChannel(kinds("higuchi", "katz", "petrosian")...) },
-			additive: true,
-			cost:     float64(3*longest+10) * l.values(),
-			start: func(w *window) extractor {
+			columns:    func(n *namer) { n.perChannel(kinds("higuchi", "katz", "petrosian")...) },
+			additive:   true,
+			cost:       float64(3*longest+10) * l.values(),
+			perChannel: float64((3*longest + 10) * l.Samples),
+			startPart: func(w *window, d demand) extractor {
 				x := make([]float64, w.samples)
 				return func(out []float32) {
 					for c := range w.channels {
+						if !d.channel(c) {
+							continue
+						}
 						w.row(x, c)
 						out[3*c], out[3*c+1], out[3*c+2] = narrow(higuchi(x, longest)), narrow(katz(x)), narrow(petrosian(x))
 					}

@@ -33,9 +33,11 @@ var interdependenceFamily = family{
 					}
 				}
 			},
-			additive: true,
-			cost:     l.values() * float64(16*l.Samples+3*dim*k*len(l.Channels)),
-			start:    func(w *window) extractor { return newDependence(w, dim, lag, k, exclude).extract },
+			additive:   true,
+			cost:       l.values() * float64(16*l.Samples+3*dim*k*len(l.Channels)),
+			perChannel: float64(l.Samples) * float64(16*l.Samples),
+			perPair:    float64(l.Samples) * float64(6*dim*k),
+			startPart:  func(w *window, d demand) extractor { return newDependence(w, d, dim, lag, k, exclude).extract },
 		}, nil
 	},
 }
@@ -47,6 +49,7 @@ const leastSpread = 1e-10
 // dependence compares how far each point of x lies from its own neighbours, and from those of the same instant in y.
 type dependence struct {
 	w                   *window
+	wanted              demand
 	dim, lag, k, points int
 	finder              *neighbors.Finder
 	nearest             [][]int32
@@ -58,11 +61,12 @@ type dependence struct {
 	given [lanes.Width][]lanes.V
 }
 
-func newDependence(w *window, dim, lag, k, exclude int) *dependence {
+func newDependence(w *window, wanted demand, dim, lag, k, exclude int) *dependence {
 	points := neighbors.Points(w.samples, dim, lag)
 	d := &dependence{
-		w: w, dim: dim, lag: lag, k: k, points: points, finder: neighbors.New(w.samples, dim, lag, k, exclude),
-		row: make([]float64, w.samples), total: make([]float64, points), own: make([]lanes.V, points), radii: make([]float64, w.channels),
+		w: w, wanted: wanted, dim: dim, lag: lag, k: k, points: points,
+		finder: neighbors.New(w.samples, dim, lag, k, exclude),
+		row:    make([]float64, w.samples), total: make([]float64, points), own: make([]lanes.V, points), radii: make([]float64, w.channels),
 	}
 	for range w.channels {
 		d.nearest = append(d.nearest, make([]int32, points*k))
@@ -118,20 +122,23 @@ func (d *dependence) extract(out []float32) {
 	w := d.w
 	clear(out[:2*w.channels*(w.channels-1)])
 	for c := range w.channels {
-		if !w.flat(c) {
+		if !w.flat(c) && d.wanted.channel(c) {
 			w.row(d.row, c)
 			d.finder.Find(d.nearest[c], d.row)
 			d.radii[c] = d.logRadius(d.floor(c))
 		}
 	}
 	for g := range w.groups {
+		if !d.wanted.group(g) {
+			continue
+		}
 		// The group itself comes first, since that gives its own spreads.
 		for i := range w.groups {
 			h := (g + i) % len(w.groups)
 			d.spread(g, h)
 			for x := g * lanes.Width; x < min((g+1)*lanes.Width, w.channels); x++ {
 				for y := h * lanes.Width; y < min((h+1)*lanes.Width, w.channels); y++ {
-					if x != y && !w.flat(x) && !w.flat(y) {
+					if x != y && d.wanted.pair(x, y) && !w.flat(x) && !w.flat(y) {
 						d.compare(out, x, y)
 					}
 				}
@@ -143,6 +150,9 @@ func (d *dependence) extract(out []float32) {
 // spread measures the channels of group g over the neighbours of each channel of group h.
 func (d *dependence) spread(g, h int) {
 	for l := range min(lanes.Width, d.w.channels-h*lanes.Width) {
+		if !d.wanted.channel(h*lanes.Width + l) {
+			continue
+		}
 		lanes.Spread(d.given[l], d.w.groups[g], d.nearest[h*lanes.Width+l], d.k, d.dim, d.lag)
 		if g == h {
 			for i := range d.own {

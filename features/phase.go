@@ -53,10 +53,12 @@ func planPhase(_ step.Step, l Layout) (recipe, error) {
 	}
 	size := fft.FastLength(l.Samples + reach)
 	r := recipe{
-		columns:  func(n *namer) { namePhase(n, filters) },
-		additive: true,
-		cost:     float64(len(filters)) * (2*l.fftCost(size) + 100*l.values() + 60*l.pairs()*float64(l.Samples)),
-		start:    func(w *window) extractor { return newSynchrony(w, filters, size, l.Rate).extract },
+		columns:    func(n *namer) { namePhase(n, filters) },
+		additive:   true,
+		cost:       float64(len(filters)) * (2*l.fftCost(size) + 100*l.values() + 60*l.pairs()*float64(l.Samples)),
+		perChannel: float64(len(filters)) * 100 * float64(l.Samples),
+		perPair:    float64(len(filters)) * 60 * float64(l.Samples),
+		startPart:  func(w *window, d demand) extractor { return newSynchrony(w, d, filters, size, l.Rate).extract },
 	}
 	if len(filters) < len(edges) {
 		r.warnings = []string{aboveNyquist(len(edges)-len(filters), len(edges), "bands", l.Rate)}
@@ -65,17 +67,17 @@ func planPhase(_ step.Step, l Layout) (recipe, error) {
 }
 
 func namePhase(n *namer, filters []gabor) {
-	for _, pair := range channelPairs(len(n.channels)) {
+	for _, pair := range (demand{}).channelPairs(len(n.channels)) {
 		for _, f := range filters {
 			add := func(kind string, a, b int) {
 				m := f.measure()
 				m.kind, m.detail = kind, kind+" "+m.detail
 				n.add(m, a, b)
 			}
-			add("mu", pair[0], pair[1])
-			add("rho", pair[0], pair[1])
-			add("lambda", pair[0], pair[1])
-			add("lambda", pair[1], pair[0])
+			add("mu", pair.a, pair.b)
+			add("rho", pair.a, pair.b)
+			add("lambda", pair.a, pair.b)
+			add("lambda", pair.b, pair.a)
 		}
 	}
 }
@@ -89,7 +91,8 @@ type synchrony struct {
 	response, product, filtered lanes.Signal
 	coefficients                []complex128
 	channels                    []phases
-	pairs                       [][2]int
+	demand                      demand
+	pairs                       []channelPair
 	// entropy[count] is p ln p / ln bins for that share of the samples.
 	entropy []float64
 	turns   []lanes.V
@@ -108,13 +111,13 @@ type phases struct {
 	counts []int32
 }
 
-func newSynchrony(w *window, filters []gabor, size int, rate float64) *synchrony {
+func newSynchrony(w *window, d demand, filters []gabor, size int, rate float64) *synchrony {
 	n := w.samples
 	bins := int(math.Round(exact.Exp(0.626 + 0.4*math.Log(float64(n-1)))))
 	s := &synchrony{
-		w: w, bands: len(filters), bins: bins, spectrum: w.spectrum(size, false, 1), plan: w.fft(size),
+		w: w, demand: d, bands: len(filters), bins: bins, spectrum: w.spectrum(size, false, 1), plan: w.fft(size),
 		response: lanes.NewSignal(size), product: lanes.NewSignal(size), filtered: lanes.NewSignal(size),
-		coefficients: make([]complex128, size), pairs: channelPairs(w.channels), entropy: make([]float64, n+1),
+		coefficients: make([]complex128, size), pairs: d.channelPairs(w.channels), entropy: make([]float64, n+1),
 		turns: make([]lanes.V, n), counts: make([]int32, bins*lanes.Width), sums: make([]complex128, bins*lanes.Width),
 	}
 	for l, f := range filters {
@@ -211,15 +214,17 @@ func (s *synchrony) conditionalIndex(a, b *phases) (index lanes.V) {
 
 func (s *synchrony) extract(out []float32) {
 	for c := range s.channels {
-		s.analyze(c)
+		if s.demand.channel(c) {
+			s.analyze(c)
+		}
 	}
-	for i, pair := range s.pairs {
-		row := out[4*s.bands*i:][:4*s.bands]
-		if s.w.flat(pair[0]) || s.w.flat(pair[1]) {
+	for _, pair := range s.pairs {
+		row := out[4*s.bands*pair.index:][:4*s.bands]
+		if s.w.flat(pair.a) || s.w.flat(pair.b) {
 			clear(row)
 			continue
 		}
-		a, b := &s.channels[pair[0]], &s.channels[pair[1]]
+		a, b := &s.channels[pair.a], &s.channels[pair.b]
 		cc, ss := lanes.Dot(a.unit.Re, b.unit.Re), lanes.Dot(a.unit.Im, b.unit.Im)
 		sc, cs := lanes.Dot(a.unit.Im, b.unit.Re), lanes.Dot(a.unit.Re, b.unit.Im)
 		rho, forward, backward := s.entropyIndex(a, b), s.conditionalIndex(a, b), s.conditionalIndex(b, a)

@@ -1,6 +1,7 @@
 package features
 
 import (
+	"math/bits"
 	"strconv"
 
 	"github.com/szsweep/szsweep/features/internal/lanes"
@@ -18,9 +19,10 @@ var waveletFamily = family{
 			measures[level] = measure{detail: "level " + strconv.Itoa(level), low: high / 2, high: high}
 		}
 		return recipe{
-			columns: func(n *namer) { n.perChannel(measures...) },
-			cost:    35 * float64(len(measures)) * l.values(),
-			start:   func(w *window) extractor { return startWavelet(w, len(measures)) },
+			columns:    func(n *namer) { n.perChannel(measures...) },
+			cost:       35 * float64(len(measures)) * l.values(),
+			perChannel: 35 * float64(len(measures)*l.Samples),
+			startPart:  func(w *window, d demand) extractor { return startWavelet(w, d, len(measures)) },
 		}, nil
 	},
 }
@@ -32,7 +34,7 @@ var daubechies = [...]float64{
 }
 
 // startWavelet filters round the window as a circle, with no decimation: at each level the taps lie twice as far apart.
-func startWavelet(w *window, levels int) extractor {
+func startWavelet(w *window, d demand, levels int) extractor {
 	const last = len(daubechies) - 1
 	var wavelet [len(daubechies)]float64
 	for i := range wavelet {
@@ -41,10 +43,17 @@ func startWavelet(w *window, levels int) extractor {
 	n := w.samples
 	smooth, next := make([]lanes.V, n+last<<(levels-1)), make([]lanes.V, n+last<<(levels-1))
 	sizes := make([]lanes.V, levels)
+	// The bits of wanted[g] are the levels that are wanted of a group.
+	wanted := make([]uint, len(w.groups))
+	for j := range w.channels * levels {
+		if d.column(j) {
+			wanted[j/levels/lanes.Width] |= 1 << (j % levels)
+		}
+	}
 	return func(out []float32) {
 		for g, x := range w.groups {
 			copy(smooth, x)
-			for level := range levels {
+			for level := range bits.Len(wanted[g]) {
 				for t := n; t < n+last<<level; t += n {
 					copy(smooth[t:n+last<<level], smooth[:n])
 				}
@@ -52,11 +61,13 @@ func startWavelet(w *window, levels int) extractor {
 					clear(next[:n])
 					lanes.Combine(lanes.Flat(next[:n]), lanes.Flat(smooth), lanes.Width<<level, taps)
 				}
-				filter(wavelet[:])
-				for l, sum := range lanes.AbsDiff(next[:n], w.zeros) {
-					sizes[level][l] = sum * inGroup(w.scale, g)[l] / float64(n)
+				if wanted[g]>>level&1 != 0 {
+					filter(wavelet[:])
+					for l, sum := range lanes.AbsDiff(next[:n], w.zeros) {
+						sizes[level][l] = sum * inGroup(w.scale, g)[l] / float64(n)
+					}
 				}
-				if level < levels-1 {
+				if wanted[g]>>level > 1 {
 					filter(daubechies[:])
 					smooth, next = next, smooth
 				}

@@ -18,27 +18,18 @@ var xcorrFamily = family{
 		reach := int(min(math.Round(s.Float("max_lag")*l.Rate), float64(l.Samples/2)))
 		size := fft.FastLength(l.Samples + reach)
 		return recipe{
-			columns:  func(n *namer) { n.perPair(kinds("max", "lag")...) },
-			additive: true,
-			cost:     l.fftCost(size) + 2*l.pairs()*fft.Cost(size),
-			start:    func(w *window) extractor { return startXcorr(w, reach, size, l.Rate) },
+			columns:   func(n *namer) { n.perPair(kinds("max", "lag")...) },
+			additive:  true,
+			cost:      l.fftCost(size) + 2*l.pairs()*fft.Cost(size),
+			perPair:   2 * fft.Cost(size),
+			startPart: func(w *window, d demand) extractor { return startXcorr(w, d, reach, size, l.Rate) },
 		}, nil
 	},
 }
 
-// channelPairs lists the pairs in the order of namer.perPair.
-func channelPairs(channels int) (pairs [][2]int) {
-	for a := range channels {
-		for b := a + 1; b < channels; b++ {
-			pairs = append(pairs, [2]int{a, b})
-		}
-	}
-	return pairs
-}
-
 // startXcorr puts a pair of channels in each lane.
-func startXcorr(w *window, reach, size int, rate float64) extractor {
-	s, plan, pairs := w.spectrum(size, false, 1), w.fft(size), channelPairs(w.channels)
+func startXcorr(w *window, d demand, reach, size int, rate float64) extractor {
+	s, plan, pairs := w.spectrum(size, false, 1), w.fft(size), d.channelPairs(w.channels)
 	bins := size/2 + 1
 	spectra, cross, sums := make([]complex128, w.channels*bins), lanes.NewSignal(size), lanes.NewSignal(size)
 	weights := make([]float64, reach+1)
@@ -48,14 +39,16 @@ func startXcorr(w *window, reach, size int, rate float64) extractor {
 	return func(out []float32) {
 		t, energies := s.transform(), w.energies()
 		for c := range w.channels {
-			t.channel(spectra[c*bins:][:bins], c)
+			if d.channel(c) {
+				t.channel(spectra[c*bins:][:bins], c)
+			}
 		}
 		for first := 0; first < len(pairs); first += lanes.Width {
 			batch := pairs[first:min(first+lanes.Width, len(pairs))]
 			for k := range bins {
 				re, im, mirrorRe, mirrorIm := &cross.Re[k], &cross.Im[k], &cross.Re[(size-k)%size], &cross.Im[(size-k)%size]
 				for l, pair := range batch {
-					z := spectra[pair[0]*bins+k] * cmplx.Conj(spectra[pair[1]*bins+k])
+					z := spectra[pair.a*bins+k] * cmplx.Conj(spectra[pair.b*bins+k])
 					re[l], im[l], mirrorRe[l], mirrorIm[l] = real(z), imag(z), real(z), -imag(z)
 				}
 			}
@@ -63,11 +56,11 @@ func startXcorr(w *window, reach, size int, rate float64) extractor {
 			for l, pair := range batch {
 				var peak float64
 				var lag int
-				if norm := math.Sqrt(energies[pair[0]] * energies[pair[1]]); norm > 0 {
+				if norm := math.Sqrt(energies[pair.a] * energies[pair.b]); norm > 0 {
 					peak, lag = strongestLag(sums.Re, l, weights)
 					peak /= norm
 				}
-				out[2*(first+l)], out[2*(first+l)+1] = narrow(peak), narrow(float64(lag)/rate)
+				out[2*pair.index], out[2*pair.index+1] = narrow(peak), narrow(float64(lag)/rate)
 			}
 		}
 	}

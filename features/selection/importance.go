@@ -18,6 +18,7 @@ var importance = selector{
 			{Name: "trees", Type: step.Int, Default: 100, Min: 1, Max: 10_000, Help: "Trees in that forest."},
 		},
 	},
+	quotas: anyK,
 	fit: func(ctx context.Context, s step.Step, t classifiers.Training, _ []features.Column) (learned, error) {
 		judge, err := forest.RandomForest.New(map[string]any{"trees": s.Int("trees")})
 		if err != nil {

@@ -16,6 +16,9 @@ var sUni = selector{
 		Params: []step.Param{countParam("k", 30, "Columns to keep."), ruleParam},
 	},
 	check: func(s step.Step, cols []features.Column) error { return needs(s, cols, false) },
+	quotas: func(s step.Step, cols []features.Column) []Quota {
+		return []Quota{quotaOfKind(cols, s.Int("k"), false)}
+	},
 	fit: byRank(func(s step.Step, cols []features.Column, ranked []int) []int {
 		return bestOfKind(ranked, cols, false, s.Int("k"))
 	}),
@@ -36,6 +39,9 @@ var sMixed = selector{
 		}
 		return needs(s, cols, false)
 	},
+	quotas: func(s step.Step, cols []features.Column) []Quota {
+		return []Quota{quotaOfKind(cols, s.Int("uni"), false), quotaOfKind(cols, s.Int("multi"), true)}
+	},
 	fit: byRank(func(s step.Step, cols []features.Column, ranked []int) []int {
 		return append(bestOfKind(ranked, cols, false, s.Int("uni")), bestOfKind(ranked, cols, true, s.Int("multi"))...)
 	}),
@@ -50,7 +56,8 @@ var sEach = selector{
 			ruleParam,
 		},
 	},
-	fit: byRank(bestOfEach),
+	quotas: quotasOfEach,
+	fit:    byRank(bestOfEach),
 }
 
 var topK = selector{
@@ -58,7 +65,8 @@ var topK = selector{
 		Name: "top_k", Version: "1", Help: "The columns with the best AUC.",
 		Params: []step.Param{keepParam, ruleParam},
 	},
-	fit: byRank(func(s step.Step, _ []features.Column, ranked []int) []int { return first(ranked, s.Int("k")) }),
+	quotas: anyK,
+	fit:    byRank(func(s step.Step, _ []features.Column, ranked []int) []int { return first(ranked, s.Int("k")) }),
 }
 
 var keepParam = step.Param{Name: "k", Type: step.Int, Default: 30, Min: 1, Max: 1e6, Shown: true, Help: "Most columns to keep."}
@@ -92,9 +100,9 @@ func bestOfKind(ranked []int, cols []features.Column, multi bool, k int) []int {
 	return first(slices.DeleteFunc(slices.Clone(ranked), func(j int) bool { return cols[j].Multi != multi }), k)
 }
 
-// bestOfEach counts a spectrum's stretches from its lowest frequency, so that 1 to 100 Hz makes ten,
+// quotasOfEach counts a spectrum's stretches from its lowest frequency, so that 1 to 100 Hz makes ten,
 // and 10 to 95 Hz nine, as in the paper.
-func bestOfEach(s step.Step, cols []features.Column, ranked []int) []int {
+func quotasOfEach(s step.Step, cols []features.Column) []Quota {
 	type group struct {
 		family, measure string
 		stretch         int // from 1 in a spectrum
@@ -106,15 +114,35 @@ func bestOfEach(s step.Step, cols []features.Column, ranked []int) []int {
 			lowest[g] = c.LowHz
 		}
 	}
-	var chosen []int
-	taken := map[group]int{}
-	for _, j := range ranked {
-		g := group{cols[j].Family, cols[j].Measure, 0}
-		if cols[j].Spectral {
+	var quotas []Quota
+	indexOf := map[group]int{}
+	for j, c := range cols {
+		g := group{c.Family, c.Measure, 0}
+		if c.Spectral {
 			const rounding = 1e-9
-			g.stretch = 1 + int(math.Floor((cols[j].LowHz-lowest[g])/s.Float("hz")+rounding))
+			g.stretch = 1 + int(math.Floor((c.LowHz-lowest[g])/s.Float("hz")+rounding))
 		}
-		if taken[g]++; taken[g] <= s.Int("k") {
+		at, ok := indexOf[g]
+		if !ok {
+			at = len(quotas)
+			indexOf[g], quotas = at, append(quotas, Quota{Keep: s.Int("k")})
+		}
+		quotas[at].Columns = append(quotas[at].Columns, j)
+	}
+	return quotas
+}
+
+func bestOfEach(s step.Step, cols []features.Column, ranked []int) []int {
+	quotas, owner := quotasOfEach(s, cols), make([]int, len(cols))
+	for i, q := range quotas {
+		for _, j := range q.Columns {
+			owner[j] = i
+		}
+	}
+	var chosen []int
+	for _, j := range ranked {
+		if q := &quotas[owner[j]]; q.Keep > 0 {
+			q.Keep--
 			chosen = append(chosen, j)
 		}
 	}

@@ -23,7 +23,8 @@ var lowRedundancy = selector{
 			ruleParam,
 		},
 	},
-	fit: fitLowRedundancy,
+	quotas: anyK,
+	fit:    fitLowRedundancy,
 }
 
 func fitLowRedundancy(ctx context.Context, s step.Step, t classifiers.Training, _ []features.Column) (learned, error) {

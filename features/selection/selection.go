@@ -18,6 +18,8 @@ type selector struct {
 	step.Def
 	check func(step.Step, []features.Column) error // may be nil
 	fit   fitter
+	// quotas is nil for a step that does not choose columns.
+	quotas func(step.Step, []features.Column) []Quota
 }
 
 type fitter func(context.Context, step.Step, classifiers.Training, []features.Column) (learned, error)

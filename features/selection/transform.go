@@ -25,11 +25,36 @@ type learned struct {
 // Inputs returns the number of columns that the transform takes.
 func (t *Transform) Inputs() int { return t.l.Inputs }
 
+// Outputs returns the number of columns that the transform gives.
+func (t *Transform) Outputs() int {
+	if t.l.Projection != nil {
+		return len(t.l.Projection.Axes)
+	}
+	return len(t.l.Scales) + len(t.l.Chosen)
+}
+
 // Chosen returns the columns that are kept, in ascending order, or nil if the step does not pick columns.
 func (t *Transform) Chosen() []int { return slices.Clone(t.l.Chosen) }
 
+// Needs takes a mark for each column that [Transform.Apply] gives, and marks the inputs that the marked ones are
+// made from.
+func (t *Transform) Needs(wanted []bool) []bool {
+	switch {
+	case t.l.Projection != nil:
+		return slices.Repeat([]bool{true}, t.l.Inputs)
+	case t.l.Scales != nil:
+		return slices.Clone(wanted)
+	}
+	needed := make([]bool, t.l.Inputs)
+	for i, j := range t.l.Chosen {
+		needed[j] = needed[j] || wanted[i]
+	}
+	return needed
+}
+
 // Apply transforms every row of x, which must have [Transform.Inputs] columns. A row's result does not
 // depend on the other rows, and is finite. Chosen columns are shared with x, not copied.
+// An input that [Transform.Needs] does not mark may be nil or have no values.
 func (t *Transform) Apply(x classifiers.Matrix) classifiers.Matrix {
 	switch {
 	case t.l.Projection != nil:
@@ -37,7 +62,9 @@ func (t *Transform) Apply(x classifiers.Matrix) classifiers.Matrix {
 	case t.l.Scales != nil:
 		columns := make([][]float32, len(t.l.Scales))
 		for j, s := range t.l.Scales {
-			columns[j] = s.apply(x[j].Values)
+			if x[j] != nil && len(x[j].Values) > 0 {
+				columns[j] = s.apply(x[j].Values)
+			}
 		}
 		return classifiers.NewMatrix(columns)
 	}

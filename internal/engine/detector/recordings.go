@@ -14,7 +14,8 @@ const batchRows = 256
 
 // Causally scores a recording as a live signal, a piece at a time, and gives emit each window.
 func (s *Scorer) Causally(ctx context.Context, src extract.Source, r *dataset.Recording, emit func(Window) error) error {
-	piece := r.PieceSamples()
+	piece, cursor := r.PieceSamples(), extract.NewCursor(src, len(r.Channels))
+	defer cursor.Close()
 	for _, segment := range extract.Segments(r) {
 		stream := s.NewStream(r.Channels, segment.Start)
 		for at := int64(0); at < segment.Samples+piece; at += piece {
@@ -22,7 +23,7 @@ func (s *Scorer) Causally(ctx context.Context, src extract.Source, r *dataset.Re
 			var err error
 			if at < segment.Samples {
 				var x [][]float64
-				if x, err = src.Read(segment.First+at, int(min(piece, segment.Samples-at))); err == nil {
+				if x, err = cursor.Read(segment.First+at, int(min(piece, segment.Samples-at))); err == nil {
 					windows, err = stream.Push(ctx, x)
 				}
 			} else {

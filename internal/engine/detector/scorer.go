@@ -38,6 +38,7 @@ type cut struct {
 	skip      int
 	families  []step.Step
 	extractor *extract.Extractor
+	wanted    [][]bool      // by family and column: whether any member's scores depend on it
 	blocks    [][][]float32 // by family, column, row
 }
 
@@ -50,6 +51,7 @@ type panel struct {
 	cut     *cut
 	family  int
 	deriver *pipeline.Deriver
+	wanted  []bool // of the deriver's columns
 }
 
 // NewScorer prepares a detector for recordings like r, or says exactly how they differ from what it learned from.
@@ -67,11 +69,15 @@ func NewScorer(ctx context.Context, d *Detector, r *dataset.Recording, plugins [
 		if err != nil {
 			return nil, err
 		}
-		s.members = append(s.members, member{model, panels})
+		m := member{model, panels}
+		if err := m.markWanted(&d.Members[i]); err != nil {
+			return nil, err
+		}
+		s.members = append(s.members, m)
 	}
 	for _, c := range s.cuts {
 		var err error
-		if c.extractor, err = extract.New(c.spec, c.families, r.Rate); err != nil {
+		if c.extractor, err = extract.NewPartial(c.spec, c.families, r.Rate, c.wanted); err != nil {
 			return nil, err
 		}
 		for i := range c.families {
@@ -111,6 +117,7 @@ func (s *Scorer) wire(m *Member, r *dataset.Recording) ([]panel, error) {
 			p := panel{cut: c, family: slices.IndexFunc(c.families, func(f step.Step) bool { return digest.Of(f) == digest.Of(family) })}
 			if p.family < 0 {
 				p.family, c.families = len(c.families), append(c.families, family)
+				c.wanted = append(c.wanted, make([]bool, len(d.Columns)))
 			}
 			if p.deriver, err = pipeline.NewDeriver(view, m.Fitted.Panels[len(panels)], d.Columns); err != nil {
 				return nil, err
@@ -119,6 +126,45 @@ func (s *Scorer) wire(m *Member, r *dataset.Recording) ([]panel, error) {
 		}
 	}
 	return panels, nil
+}
+
+// markWanted marks, in the member's panels and in their cuts, the columns that its scores depend on.
+func (m member) markWanted(stored *Member) error {
+	width := 0
+	for _, p := range m.panels {
+		width += p.deriver.Width()
+	}
+	needed, err := stored.Fitted.Needs(m.model, width*(stored.Pipeline.View.Earlier+1))
+	if err != nil {
+		return err
+	}
+	// A column of an earlier window is a copy of the row's own.
+	own := make([]bool, width)
+	for j, isNeeded := range needed {
+		own[j%width] = own[j%width] || isNeeded
+	}
+	for i := range m.panels {
+		p := &m.panels[i]
+		p.wanted, own = own[:p.deriver.Width()], own[p.deriver.Width():]
+		p.deriver.MarkSources(p.cut.wanted[p.family], p.wanted)
+	}
+	return nil
+}
+
+// idle reports whether no member's scores depend on the cut.
+func (c *cut) idle() bool {
+	return !slices.ContainsFunc(c.wanted, func(columns []bool) bool { return slices.Contains(columns, true) })
+}
+
+// keep adds the wanted values of a row to the blocks.
+func (c *cut) keep(row [][]float32) {
+	for i, values := range row {
+		for j, isWanted := range c.wanted[i] {
+			if isWanted {
+				c.blocks[i][j] = append(c.blocks[i][j], values[j])
+			}
+		}
+	}
 }
 
 func listed(channels []string) string {
@@ -157,14 +203,10 @@ func (s *Scorer) Rows(samples int64) int {
 // add extracts rows from up to to of a segment, for the next call of scores.
 func (s *Scorer) add(ctx context.Context, src extract.Source, r *dataset.Recording, segment dataset.Segment, from, to int) error {
 	for _, c := range s.cuts {
-		err := c.extractor.Run(ctx, src, r, segment, from+c.skip, to+c.skip, func(row [][]float32) {
-			for i, values := range row {
-				for j, v := range values {
-					c.blocks[i][j] = append(c.blocks[i][j], v)
-				}
-			}
-		})
-		if err != nil {
+		if c.idle() {
+			continue
+		}
+		if err := c.extractor.Run(ctx, src, r, segment, from+c.skip, to+c.skip, c.keep); err != nil {
 			return err
 		}
 	}
@@ -190,12 +232,18 @@ func (s *Scorer) newHistories() []history {
 	return histories
 }
 
-// matrix returns a member's columns for the rows that were added.
+// matrix returns a member's columns for the rows that were added. Those that it does not use have no values.
 func (s *Scorer) matrix(m member, past history) classifiers.Matrix {
 	var columns [][]float32
 	for i, p := range m.panels {
 		first := len(columns)
-		columns = slices.AppendSeq(columns, slices.Chunk(make([]float32, s.rows*p.deriver.Width()), s.rows))
+		for _, isWanted := range p.wanted {
+			var column []float32
+			if isWanted {
+				column = make([]float32, s.rows)
+			}
+			columns = append(columns, column)
+		}
 		past.derivers[i].Fill(columns[first:], p.cut.blocks[p.family], 0, s.rows)
 	}
 	return past.context.Join(classifiers.NewMatrix(columns))

@@ -104,7 +104,7 @@ func (t *tally) addExtraction(line *study.Line, view pipeline.View, times float6
 			}
 			values := times * rows * float64(len(d.Columns))
 			if t.first("block", line.Subject, spec, family) {
-				t.extract += times*rows*d.Cost*perOperation + values*perValue
+				t.extract += times*rows*d.Price.Whole*perOperation + values*perValue
 				t.disk += 4 * values
 			}
 			derived := view.Normalize.Name != "" || view.Summaries

@@ -40,7 +40,7 @@ type Description struct {
 	Warnings []string
 	Channels int     // after preprocessing
 	Rate     float64 // after preprocessing
-	Cost     float64 // estimated operations for one window
+	Price    features.Price
 }
 
 // Describe says what a family gives, without any samples.
@@ -63,7 +63,8 @@ func (s Spec) Describe(family step.Step, rate float64) (Description, error) {
 	for i := range columns {
 		columns[i].Window = s.Window
 	}
-	return Description{columns, append(warnings, chain.Warnings()...), len(layout.Channels), layout.Rate, features.Cost(family, layout)}, nil
+	warnings = append(warnings, chain.Warnings()...)
+	return Description{columns, warnings, len(layout.Channels), layout.Rate, features.PriceOf(family, layout)}, nil
 }
 
 // Extractor computes families on recordings of one sampling rate. It is for one goroutine.
@@ -81,6 +82,11 @@ type Extractor struct {
 
 // New prepares the families for recordings at the given rate.
 func New(spec Spec, families []step.Step, rate float64) (*Extractor, error) {
+	return NewPartial(spec, families, rate, nil)
+}
+
+// NewPartial is like New, but only the wanted columns are sure to be computed, as in [features.NewPartialBank].
+func NewPartial(spec Spec, families []step.Step, rate float64, wanted [][]bool) (*Extractor, error) {
 	chain, layout, err := spec.chain(rate)
 	if err != nil {
 		return nil, err
@@ -94,7 +100,7 @@ func New(spec Spec, families []step.Step, rate float64) (*Extractor, error) {
 		e.row = append(e.row, make([]float32, len(d.Columns)))
 	}
 	if families[0].Name != Table.Name {
-		e.bank, err = features.NewBank(families, layout)
+		e.bank, err = features.NewPartialBank(families, layout, wanted)
 	}
 	return e, err
 }
@@ -122,7 +128,7 @@ func (e *Extractor) start(segment dataset.Segment, k int) int64 {
 }
 
 // Run extracts windows from up to to of a segment and gives emit each one's values, by family.
-// The values are overwritten by the next window. It holds all of those windows' samples at once.
+// The values are overwritten by the next window. It may hold all of those windows' samples at once.
 func (e *Extractor) Run(ctx context.Context, src Source, r *dataset.Recording, segment dataset.Segment, from, to int, emit func(row [][]float32)) error {
 	if !slices.Equal(e.matched, r.Channels) {
 		index, missing := channel.Match(e.spec.Channels, r.Channels)
@@ -131,10 +137,33 @@ func (e *Extractor) Run(ctx context.Context, src Source, r *dataset.Recording, s
 		}
 		e.matched, e.index = r.Channels, index
 	}
+	cursor := NewCursor(src, len(r.Channels))
+	defer cursor.Close()
+	for batch := e.batch(r, to-from); from < to; from += batch {
+		if err := e.runBatch(ctx, cursor, r, segment, from, min(from+batch, to), emit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// cacheValues is about how many samples stay in a core's own cache between being decoded and being used.
+const cacheValues = 64 << 10
+
+// batch returns how many of a run's windows to read at a time. Neighbouring batches both read the samples that their
+// windows share, and both filter a filter's history, so a batch is much longer than either.
+func (e *Extractor) batch(r *dataset.Recording, windows int) int {
+	if e.bank == nil || e.chain.History() > 0 {
+		return windows
+	}
+	return int(max(1, cacheValues/(e.spec.Step*r.Rate*float64(len(r.Channels))), 16*(e.spec.Window/e.spec.Step-1)))
+}
+
+func (e *Extractor) runBatch(
+	ctx context.Context, src Source, r *dataset.Recording, segment dataset.Segment, from, to int, emit func([][]float32),
+) error {
 	first, end := e.Needs(segment, r.Continuous, from, to)
-	buffer := buffers.Get().(*[]float64)
-	defer buffers.Put(buffer)
-	all, err := read(src, buffer, len(r.Channels), segment.First+first, int(end-first))
+	all, err := src.Read(segment.First+first, int(end-first))
 	if err != nil {
 		return err
 	}

@@ -16,19 +16,50 @@ type filler interface {
 	Fill(dst [][]float64, first int64) error
 }
 
-// buffers holds the samples of runs. Fresh memory for each would cost more than decoding the samples does.
+// A holder is a Source that is faster if it may keep something, such as an open file, from one read to the next.
+type holder interface {
+	Hold() (fill func(dst [][]float64, first int64) error, release func())
+}
+
+// buffers holds the memory of cursors. Fresh memory for each would cost more than decoding the samples does.
 var buffers = sync.Pool{New: func() any { return new([]float64) }}
 
-// read returns n samples of every channel, in the buffer if the source can write to it.
-func read(src Source, buffer *[]float64, channels int, first int64, n int) ([][]float64, error) {
-	f, ok := src.(filler)
-	if !ok {
-		return src.Read(first, n)
+// Cursor reads one stretch of a source after another, into the same memory where the source can write to it.
+type Cursor struct {
+	source   Source
+	channels int
+	fill     func(dst [][]float64, first int64) error
+	release  func()
+	buffer   *[]float64
+}
+
+// NewCursor returns a cursor on a source of so many channels. It must be closed.
+func NewCursor(source Source, channels int) *Cursor {
+	c := &Cursor{source: source, channels: channels, release: func() {}, buffer: buffers.Get().(*[]float64)}
+	switch source := source.(type) {
+	case holder:
+		c.fill, c.release = source.Hold()
+	case filler:
+		c.fill = source.Fill
 	}
-	if cap(*buffer) < channels*n {
-		// The spare room lets runs that differ by a little history share a buffer.
-		*buffer = make([]float64, channels*(n+n/16))
+	return c
+}
+
+// Read implements [Source]. The samples are good until the next call, or until the cursor is closed.
+func (c *Cursor) Read(first int64, n int) ([][]float64, error) {
+	if c.fill == nil {
+		return c.source.Read(first, n)
 	}
-	x := recording.Split((*buffer)[:channels*n], channels)
-	return x, f.Fill(x, first)
+	if cap(*c.buffer) < c.channels*n {
+		// The spare room lets reads that differ by a little history share a buffer.
+		*c.buffer = make([]float64, c.channels*(n+n/16))
+	}
+	x := recording.Split((*c.buffer)[:c.channels*n], c.channels)
+	return x, c.fill(x, first)
+}
+
+// Close releases what the cursor holds, but not its source.
+func (c *Cursor) Close() {
+	c.release()
+	buffers.Put(c.buffer)
 }

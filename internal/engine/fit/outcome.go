@@ -105,7 +105,10 @@ func (o *Outcome) stream(ctx context.Context, rows []int32, counts []int, emit f
 	}
 	r := o.job.fitter.newReader(o.job.pool, o.job.layout.Panels)
 	defer r.close()
-	used := o.used()
+	used, err := o.used()
+	if err != nil {
+		return err
+	}
 	size := min(len(rows), maxBatchRows, max(minBatchRows, batchValues/max(1, len(used))))
 	values, indices := make([]float32, size*len(used)), firstRows(size)
 	columns := make([][]float32, len(o.job.columns))
@@ -134,13 +137,13 @@ func (o *Outcome) stream(ctx context.Context, rows []int32, counts []int, emit f
 }
 
 // used lists the columns of the pool's matrix that scoring reads.
-func (o *Outcome) used() []int {
-	if sparse, ok := o.model.(classifiers.Sparse); ok && len(o.fitted.Transforms) == 0 {
-		return sparse.Used()
+func (o *Outcome) used() ([]int, error) {
+	needed, err := o.fitted.Needs(o.model, len(o.job.columns))
+	var used []int
+	for j, isNeeded := range needed {
+		if isNeeded {
+			used = append(used, j)
+		}
 	}
-	all := make([]int, len(o.job.columns))
-	for i := range all {
-		all[i] = i
-	}
-	return all
+	return used, err
 }

@@ -28,6 +28,8 @@ type Panel struct {
 	Family step.Step
 	// Columns are those that every recording gives, whatever its sampling rate.
 	Columns []features.Column
+	// Price is what some of the columns cost.
+	Price features.Price
 }
 
 // Columns lists all of the layout's columns. In a stack of windows their names end in the window.
@@ -68,7 +70,9 @@ func NewLayout(view View, sources []Source) (*Layout, error) {
 					}
 					offered, _ := view.offer(d.Columns)
 					if first {
-						panel.Columns, l.Channels, l.Cost, first = offered, d.Channels, l.Cost+d.Cost, false
+						panel.Columns, panel.Price, first = offered, view.price(d.Price), false
+						l.Channels = d.Channels
+						l.Cost += d.Price.Whole
 					} else {
 						have := positions(offered)
 						panel.Columns = slices.DeleteFunc(panel.Columns, func(c features.Column) bool { _, ok := have[c.Name]; return !ok })

@@ -48,6 +48,15 @@ func (d *Deriver) Copies() []int {
 	return sources
 }
 
+// MarkSources marks, in sources, the block's columns that the wanted ones of the deriver's own are made from.
+func (d *Deriver) MarkSources(sources, wanted []bool) {
+	for i, r := range d.recipes {
+		for _, c := range r.sources {
+			sources[c] = sources[c] || wanted[i]
+		}
+	}
+}
+
 // Fill writes the columns for a number of the block's rows, starting at row from. It skips the columns that are nil in
 // out, which must be the same ones at every call.
 func (d *Deriver) Fill(out, block [][]float32, from, rows int) {

@@ -20,16 +20,42 @@ type Fitted struct {
 	Classifier []byte `json:"classifier"`
 }
 
-// Prepare turns a matrix of the fitted columns into what the classifier takes.
+var errMismatch = errors.New("the model's steps do not fit its columns")
+
+// Needs marks the columns, of a matrix of the given width, that the model's scores depend on.
+func (f *Fitted) Needs(model classifiers.Model, width int) ([]bool, error) {
+	for _, t := range f.Transforms {
+		if t == nil || t.Inputs() != width {
+			return nil, errMismatch
+		}
+		width = t.Outputs()
+	}
+	sparse, isSparse := model.(classifiers.Sparse)
+	needed := slices.Repeat([]bool{!isSparse}, width)
+	if isSparse {
+		for _, j := range sparse.Used() {
+			if j >= width {
+				return nil, errMismatch
+			}
+			needed[j] = true
+		}
+	}
+	for _, t := range slices.Backward(f.Transforms) {
+		needed = t.Needs(needed)
+	}
+	return needed, nil
+}
+
+// Prepare turns a matrix of the fitted columns into what the classifier takes. Those that [Fitted.Needs] does not
+// mark may be nil or have no values.
 func (f *Fitted) Prepare(x classifiers.Matrix) (classifiers.Matrix, error) {
-	mismatch := errors.New("the model's steps do not fit its columns")
 	if len(f.Medians) > len(x) {
-		return nil, mismatch
+		return nil, errMismatch
 	}
 	x = Impute(x, f.Medians)
 	for _, t := range f.Transforms {
 		if t == nil || t.Inputs() != len(x) {
-			return nil, mismatch
+			return nil, errMismatch
 		}
 		x = t.Apply(x)
 	}

@@ -21,7 +21,7 @@ import (
 func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial search.Trial) archive.Record {
 	record := archive.Record{Spec: trial, Row: api.Row{
 		BoardID: id, Trial: sweep.ID(trial), Params: sweep.Params(trial), Status: api.Complete,
-		Cost: plan.Cost, Channels: plan.Channels, Leaky: sweep.Validation.Scheme == split.Shuffled,
+		Cost: plan.DetectorCost, Channels: plan.Channels, Leaky: sweep.Validation.Scheme == split.Shuffled,
 	}}
 	twin, pair := trial, trial
 	seesDecisions := func(c score.Constraint) bool { return metric(c.Metric).Decided }

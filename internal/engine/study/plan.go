@@ -40,11 +40,12 @@ func (p Plan) FitRows() int64 {
 type Measure struct {
 	Columns int
 	// Rows is about how many rows the pooled subjects have.
-	Rows     int64
-	Cost     float64
-	Channels int
-	Rates    []float64
-	Warnings []string
+	Rows int64
+	// Cost estimates the operations that extract one row, and DetectorCost those that are left after selection.
+	Cost, DetectorCost float64
+	Channels           int
+	Rates              []float64
+	Warnings           []string
 }
 
 // Plan returns what a trial means for a line. If the trial cannot apply to the line's data, the error matches
@@ -178,6 +179,7 @@ func measure(pool []*Timeline, p pipeline.Pipeline, target string) (Measure, err
 	}
 	columns := layout.Columns()
 	m.Columns, m.Cost, m.Channels, m.Warnings = len(columns), layout.Cost, layout.Channels, append(m.Warnings, layout.Warnings...)
+	m.DetectorCost = layout.CostAfter(p.Select)
 	if m.Rates = layout.Rates; m.Rows > mostRows || (m.Rows*int64(m.Columns) > mostValues && !p.Sampled()) {
 		return m, step.Inapplicable("%d windows of %d columns are too many for one fit of %s; "+
 			"use a longer step, or add `balance: sample`", m.Rows, m.Columns, target)
