@@ -13,12 +13,19 @@ import (
 // asked for, so the first k trees of the final model are still the model that would be fitted with k.
 const scoutStages = 32
 
+// maxFloor is a score that makes a background row hard even where seizures are common.
+const maxFloor = 0.1
+
 // fitSample learns from a sample of the training rows, and builds no matrix but the sample's. It fits on the positive
 // rows and on background spread evenly over time and subjects. Rare artefacts cause the false alarms, and such a sample
 // misses them. So it then scores the rest of the training background, adds the rows that score highest, and fits again.
 func (j *job) fitSample(ctx context.Context, stages int) (*Outcome, error) {
 	s, d := j.fit.Balance, j.division
-	rows := merge(balance.Spread(d.positive, s.Int("positives"), d.seed), balance.Spread(d.background, s.Int("background"), d.seed))
+	positive := balance.Spread(d.positive, s.Int("positives"), d.seed)
+	rows := merge(positive, balance.Spread(d.background, s.Int("background"), d.seed))
+	// A row that scores below the sample's share of positives looks like background. Adding such rows would only
+	// teach the model that a faint seizure is less likely than plain background to be a seizure.
+	floor := min(maxFloor, float32(len(positive))/float32(len(rows)))
 	x, err := j.readRows(ctx, rows)
 	if err != nil {
 		return nil, err
@@ -28,7 +35,7 @@ func (j *job) fitSample(ctx context.Context, stages int) (*Outcome, error) {
 		if err != nil {
 			return nil, err
 		}
-		hard, err := scout.hardest(ctx, rows, s.Int("hard"))
+		hard, err := scout.hardest(ctx, rows, s.Int("hard"), floor)
 		if err != nil {
 			return nil, err
 		}
@@ -78,8 +85,9 @@ func (j *job) fitRows(ctx context.Context, rows []int32, x classifiers.Matrix, s
 	return out, err
 }
 
-// hardest returns up to n rows of the training background, outside the sample, that the model scores highest.
-func (o *Outcome) hardest(ctx context.Context, sample []int32, n int) ([]int32, error) {
+// hardest returns up to n rows of the training background, outside the sample, that the model scores highest, and
+// above floor.
+func (o *Outcome) hardest(ctx context.Context, sample []int32, n int, floor float32) ([]int32, error) {
 	hardest := balance.NewHardest(n)
 	for _, background := range o.job.division.background {
 		err := o.stream(ctx, background, []int{0}, func(rows []int32, stages []classifiers.Scores) {
@@ -87,8 +95,9 @@ func (o *Outcome) hardest(ctx context.Context, sample []int32, n int) ([]int32, 
 				for len(sample) > 0 && sample[0] < row {
 					sample = sample[1:]
 				}
-				if len(sample) == 0 || sample[0] != row {
-					hardest.Add(row, pipeline.Positive(stages[0], pipeline.Seizure, i))
+				score := pipeline.Positive(stages[0], pipeline.Seizure, i)
+				if score > floor && (len(sample) == 0 || sample[0] != row) {
+					hardest.Add(row, score)
 				}
 			}
 		})
