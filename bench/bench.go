@@ -19,6 +19,7 @@ type bench struct {
 	full    bool   // do not shrink the rows on which a peer is slow
 	root    string // of the module
 	scratch string // removed at the end
+	keep    string // holds large simulated data sets between runs; "" is scratch
 	built   string
 }
 

@@ -51,6 +51,7 @@ func run(args []string) error {
 	flags := flag.NewFlagSet("bench", flag.ExitOnError)
 	repeats := flags.Int("repeats", 3, "runs of each side; the median is shown")
 	full := flags.Bool("full", false, "use full sizes even where a peer then takes many minutes")
+	keep := flags.String("keep", "", "a `folder` that keeps the simulated days of EEG between runs")
 	list := flags.Bool("list", false, "name the rows")
 	if err := flags.Parse(args); err != nil {
 		return err
@@ -72,7 +73,7 @@ func run(args []string) error {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)
-	b.full = *full
+	b.full, b.keep = *full, *keep
 
 	fmt.Printf("%s, %d cores, %s %s/%s, median of %d\n",
 		cpuid.CPU.BrandName, runtime.NumCPU(), runtime.Version(), runtime.GOOS, runtime.GOARCH, b.repeats)
