@@ -53,7 +53,7 @@ func (b *bench) forestFits(l labelled, trees int) error {
 	for _, c := range []struct {
 		method string
 		target float64
-	}{{"random_forest", 5}, {"extra_trees", 4}} {
+	}{{"random_forest", 5}, {"extra_trees", 8}} {
 		args := []string{"fit", path, c.method, strconv.Itoa(trees)}
 		err := b.compare(comparison{
 			label:    fmt.Sprintf("%s, %d trees, %d by %d", c.method, trees, len(t.Rows), len(l.columns)),
@@ -96,7 +96,7 @@ func forestJob(args []string) (result, error) {
 	}
 	t, held := l.holdOut(classifiers.NewMatrix(l.columns), 0)
 	start := cpuSeconds()
-	model, err := fitForest(context.Background(), args[2], trees, t)
+	model, err := fitWith(context.Background(), forests[args[2]], map[string]any{"trees": trees}, t)
 	if err != nil {
 		return result{}, err
 	}
@@ -112,10 +112,12 @@ func forestJob(args []string) (result, error) {
 	return result{Seconds: seconds, Accuracy: l.auc(scores[0], held)}, nil
 }
 
-func fitForest(ctx context.Context, method string, trees int, t classifiers.Training) (classifiers.Model, error) {
-	s, err := forests[method].New(map[string]any{"trees": trees})
+func fitWith(
+	ctx context.Context, method classifiers.Method, params map[string]any, t classifiers.Training,
+) (classifiers.Model, error) {
+	s, err := method.New(params)
 	if err != nil {
 		return nil, err
 	}
-	return forests[method].Fit(ctx, s, t)
+	return method.Fit(ctx, s, t)
 }

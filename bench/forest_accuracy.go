@@ -17,7 +17,8 @@ const (
 	accuracySeeds = 10
 )
 
-func init() {
+// accuracySets are the real data on which classifiers are compared with their peers.
+func accuracySets() []realSet {
 	sets := []realSet{
 		dog1,
 		{"Bonn", "bonn", dataset.Options{Sets: []string{"B", "C", "E"}}, "[se, line_length]", 5},
@@ -28,10 +29,14 @@ func init() {
 		name := fmt.Sprint("Dog_", dog)
 		sets = append(sets, realSet{"AES " + name, "aes-features", subject(name), "", 4})
 	}
+	return sets
+}
+
+func init() {
 	help := fmt.Sprintf("pooled held-out AUC on real data, %d trees: mean (least to most) of %d seeds", accuracyTrees, accuracySeeds)
 	register("forest-accuracy", help, func(b *bench) error {
 		fmt.Printf("  %-10s %-14s %-26s %s\n", "", "", "szsweep", "scikit-learn")
-		for _, set := range sets {
+		for _, set := range accuracySets() {
 			if err := b.forestAccuracy(set); err != nil {
 				return fmt.Errorf("%s: %w", set.name, err)
 			}
@@ -50,7 +55,7 @@ func (b *bench) forestAccuracy(set realSet) error {
 		return err
 	}
 	for _, method := range []string{"random_forest", "extra_trees"} {
-		ours, err := b.forestSeeds(l, method, set.folds)
+		ours, err := b.seedAUCs(l, forests[method], map[string]any{"trees": accuracyTrees}, set.folds)
 		if err != nil {
 			return err
 		}
@@ -62,23 +67,28 @@ func (b *bench) forestAccuracy(set realSet) error {
 		if err := json.Unmarshal(r.stdout, &theirs); err != nil {
 			return err
 		}
-		verdict := "within its spread"
-		if mean := stat.Mean(ours, nil); mean < slices.Min(theirs) {
-			verdict = "BELOW its spread"
-		} else if mean > slices.Max(theirs) {
-			verdict = "above its spread"
-		}
-		fmt.Printf("  %-10s %-14s %-26s %-26s %s\n", set.name, method, spread(ours), spread(theirs), verdict)
+		fmt.Printf("  %-10s %-14s %-26s %-26s %s\n", set.name, method, spread(ours), spread(theirs), placeInSpread(ours, theirs))
 	}
 	return nil
+}
+
+// placeInSpread says where the mean of our AUCs lies among the peer's.
+func placeInSpread(ours, theirs []float64) string {
+	switch mean := stat.Mean(ours, nil); {
+	case mean < slices.Min(theirs):
+		return "BELOW its spread"
+	case mean > slices.Max(theirs):
+		return "above its spread"
+	}
+	return "within its spread"
 }
 
 func spread(aucs []float64) string {
 	return fmt.Sprintf("%.4f (%.4f to %.4f)", stat.Mean(aucs, nil), slices.Min(aucs), slices.Max(aucs))
 }
 
-// forestSeeds cross-validates once for each seed.
-func (b *bench) forestSeeds(l labelled, method string, folds int) ([]float64, error) {
+// seedAUCs cross-validates once for each seed.
+func (b *bench) seedAUCs(l labelled, method classifiers.Method, params map[string]any, folds int) ([]float64, error) {
 	x := classifiers.NewMatrix(l.columns)
 	var aucs []float64
 	for seed := range uint64(accuracySeeds) {
@@ -87,7 +97,7 @@ func (b *bench) forestSeeds(l labelled, method string, folds int) ([]float64, er
 		for fold := range folds {
 			t, held := l.holdOut(x, float32(fold))
 			t.Seed = seed
-			model, err := fitForest(b.ctx, method, accuracyTrees, t)
+			model, err := fitWith(b.ctx, method, params, t)
 			if err != nil {
 				return nil, err
 			}
