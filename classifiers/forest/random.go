@@ -2,6 +2,7 @@ package forest
 
 import (
 	"context"
+	"slices"
 
 	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
@@ -10,20 +11,21 @@ import (
 // counting a class is counting within one stretch of values.
 type randomSplitter struct {
 	*problem
-	columns     [][]float32
-	rows, spare []int32 // rows of X; one that was drawn twice is listed twice
-	values      []float32
+	layout      *layout
+	rows, spare []int32 // as the layout numbers them; one that was drawn twice is listed twice
+	values      [][kernel.Batch]float32
 }
 
 func newRandomSplitter(_ context.Context, p *problem) (splitter, error) {
 	n := len(p.Rows)
 	return &randomSplitter{
-		problem: p, columns: valuesOf(p.X), rows: make([]int32, n),
-		spare: make([]int32, n+kernel.Slack), values: make([]float32, n+kernel.Slack),
+		problem: p, layout: newLayout(p), rows: make([]int32, n),
+		spare: make([]int32, n+kernel.Slack), values: make([][kernel.Batch]float32, n),
 	}, nil
 }
 
 func (r *randomSplitter) root(draws []uint8) span {
+	r.layout.restart()
 	var c counts
 	for i, d := range draws {
 		c[r.Labels[i]] += int32(d)
@@ -51,39 +53,42 @@ func (r *randomSplitter) finish(w [3]float64) node {
 
 func (r *randomSplitter) split(s span, random *source) (node, span, bool) {
 	rows := r.rows[s.from:s.to]
-	end0, end1 := s.counts[0], s.counts[0]+s.counts[1]
+	columns := r.layout.enter(s, rows)
 	var test node
 	var left counts
 	best := float32(-1)
 	for drawn, tried := 0, 0; tried < r.candidates && drawn < len(r.X); {
-		columns := random.candidates(drawn, r.candidates-tried)
-		drawn += len(columns)
-		for i, j := range columns {
-			next := columns[min(i+1, len(columns)-1)]
-			low, high := kernel.Gather(r.values, r.columns[j], r.columns[next], rows)
-			if !(low < high) {
-				continue // a column that is constant in the node is no candidate
+		candidates := random.candidates(drawn, r.candidates-tried)
+		drawn += len(candidates)
+		for batch := range slices.Chunk(candidates, kernel.Batch) {
+			var low, high, cuts [kernel.Batch]float32
+			kernel.Gather(r.values, columns, batch, rows, &low, &high)
+			for lane := range batch {
+				// A column that is constant in the node is no candidate. Its cut leaves the right side empty.
+				cuts[lane] = high[lane]
+				if low[lane] < high[lane] {
+					cuts[lane] = between(low[lane], high[lane], random.fraction())
+					tried++
+				}
 			}
-			tried++
-			value := between(low, high, random.fraction())
-			c := counts{
-				kernel.Count(r.values[:end0], value),
-				kernel.Count(r.values[end0:end1], value),
-				kernel.Count(r.values[end1:len(rows)], value),
-			}
-			n := c.total()
-			if min(int(n), len(rows)-int(n)) < r.leaf {
-				continue
-			}
-			if score := r.impurity.score(n, c[1], c[2]); score > best {
-				best, test, left = score, node{column: j, value: value}, c
+			var passed [3][kernel.Batch]int32
+			kernel.Count(&passed, r.values, (*[3]int32)(&s.counts), &cuts)
+			for lane, j := range batch {
+				n0, n1, n2 := passed[0][lane], passed[1][lane], passed[2][lane]
+				n := n0 + n1 + n2
+				if min(int(n), len(rows)-int(n)) < r.leaf {
+					continue
+				}
+				if score := r.impurity.score(n, n1, n2); score > best {
+					best, test, left = score, node{column: j, value: cuts[lane]}, counts{n0, n1, n2}
+				}
 			}
 		}
 	}
 	if best < 0 {
 		return node{}, span{}, false
 	}
-	n := kernel.Partition(rows, r.spare, r.columns[test.column], test.value)
+	n := kernel.Partition(rows, r.spare, columns[test.column], test.value)
 	return test, span{s.from, s.from + n, left}, true
 }
 

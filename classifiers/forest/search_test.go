@@ -136,3 +136,42 @@ func TestEveryProcessorFitsAndScoresTheSame(t *testing.T) {
 		}
 	})
 }
+
+// The digests are those of the models that version 1 has always fitted. These fits read both the matrix and its copy.
+func TestExtraTreesKeepTheirBytes(t *testing.T) {
+	for i, c := range []struct {
+		rows, columns, classes, every int
+		params                        given
+		want                          string
+	}{
+		{3000, 5, 2, 1, given{"trees": 20}, "059dd02c255462ca1484aac338aef47f"},
+		{2000, 150, 3, 1, given{"trees": 30, "bootstrap": true, "weights": "balanced", "leaf": 2},
+			"5cf6cc9489a4c670780464d63d28ed1b"},
+		{9000, 40, 2, 20, given{"trees": 20, "criterion": "gini", "split": 2, "candidates": "all"},
+			"bd957dad4847c2673c3aaf9d36a379f0"},
+	} {
+		all := simulated(uint64(i), c.rows, c.columns, c.classes, 0.5)
+		train := all
+		train.Rows, train.Labels = nil, nil
+		for row := 0; row < c.rows; row += c.every {
+			train.Rows, train.Labels = append(train.Rows, int32(row)), append(train.Labels, all.Labels[row])
+		}
+		eachWidth(func() {
+			var asked keyRecorder
+			train.Memo = &asked
+			got := digest.Bytes(must(fitted(ExtraTrees, c.params, train).MarshalBinary()))
+			if got.String() != c.want || !slices.Equal(asked, []string{"forest/rows"}) {
+				t.Errorf("%v, %d lanes: the model is %s, want %s; it made %q", c.params, kernel.Width, got, c.want, asked)
+			}
+		})
+	}
+}
+
+// keyRecorder is a memo that keeps only the keys that it is asked for.
+type keyRecorder []string
+
+func (r *keyRecorder) Get(key string, build func() (any, int64)) any {
+	*r = append(*r, key)
+	value, _ := build()
+	return value
+}

@@ -10,15 +10,12 @@ import (
 
 const atMost = operand.U8(0x12)
 
-// values loads the column at the eight rows listed at rows, and prefetches the same rows of any other columns.
-func values(column reg.Register, rows operand.Mem, prefetch ...reg.Register) reg.VecVirtual {
+// values loads the column at the eight rows listed at rows.
+func values(column reg.Register, rows operand.Mem) reg.VecVirtual {
 	low, high := build.YMM(), build.XMM()
 	for i := range 8 {
 		row, half := build.GP64(), []reg.Register{low.AsX(), high}[i/4]
 		build.MOVL(rows.Offset(4*i), row.As32())
-		for _, other := range prefetch {
-			build.PREFETCHT0(indexed(other, row, 4))
-		}
 		if i%4 == 0 {
 			build.VMOVSS(indexed(column, row, 4), half)
 		} else {
@@ -27,67 +24,6 @@ func values(column reg.Register, rows operand.Mem, prefetch ...reg.Register) reg
 	}
 	build.VINSERTF128(operand.U8(1), high, low, low)
 	return low
-}
-
-func gather() {
-	function("gatherAVX2", "func(to, column, next *float32, rows *int32, n int) (low, high float32)", "is Gather for eight rows or more.")
-	to, column, rows, last := argument("to"), argument("column"), argument("rows"), argument("n")
-	next := argument("next")
-	// The last eight rows go first. They may overlap the others, so no odd rows are left.
-	build.SUBQ(operand.U8(8), last)
-	low, high, i := values(column, indexed(rows, last, 4), next), build.YMM(), build.GP64()
-	build.VMOVUPS(low, indexed(to, last, 4))
-	build.VMOVAPS(low, high)
-	build.XORQ(i, i)
-	while("eight", i, last, func() {
-		v := values(column, indexed(rows, i, 4), next)
-		build.VMOVUPS(v, indexed(to, i, 4))
-		build.VMINPS(v, low, low)
-		build.VMAXPS(v, high, high)
-		build.ADDQ(operand.U8(8), i)
-	})
-	build.Store(reduce(low, build.VMINPS), build.Return("low"))
-	build.Store(reduce(high, build.VMAXPS), build.Return("high"))
-	finish()
-}
-
-func reduce(v reg.VecVirtual, instruction func(...operand.Op)) reg.Register {
-	other := build.XMM()
-	build.VEXTRACTF128(operand.U8(1), v, other)
-	instruction(other, v.AsX(), v.AsX())
-	for _, order := range []uint8{0b01001110, 0b10110001} {
-		build.VPSHUFD(operand.U8(order), v.AsX(), other)
-		instruction(other, v.AsX(), v.AsX())
-	}
-	return v.AsX()
-}
-
-func count() {
-	function("countAVX2", "func(values *float32, n int, cut float32) int", "is Count. It reads up to eight values past the end.")
-	values, n, cut, total, passed := argument("values"), argument("n"), build.YMM(), build.GP64(), build.GP64()
-	build.VBROADCASTSS(address("cut"), cut)
-	build.XORQ(total, total)
-	compare := func() {
-		v := build.YMM()
-		build.VMOVUPS(at(values, 0), v)
-		build.VCMPPS(atMost, cut, v, v)
-		build.VMOVMSKPS(v, passed.As32())
-	}
-	eight := build.GP64()
-	build.MOVQ(operand.U32(8), eight)
-	while("eight", eight, n, func() {
-		compare()
-		build.POPCNTQ(passed, passed)
-		build.ADDQ(passed, total)
-		build.ADDQ(operand.U8(32), values)
-		build.SUBQ(eight, n)
-	})
-	compare()
-	build.BZHIQ(n, passed, passed)
-	build.POPCNTQ(passed, passed)
-	build.ADDQ(passed, total)
-	build.Store(total, build.ReturnIndex(0))
-	finish()
 }
 
 func partition() {

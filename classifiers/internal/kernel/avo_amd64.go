@@ -64,15 +64,15 @@ func sweepPlainAVX512(table *uint32, skip int, cuts int, totals *[3]float32, wei
 //go:noescape
 func sweepWeightedAVX512(table *uint32, skip int, cuts int, totals *[3]float32, weights *[3]float32, scores *[16]float32, below *[16]uint32, above *[16]uint32)
 
-// gatherAVX2 is Gather for eight rows or more.
+// gatherAVX2 is Gather.
 //
 //go:noescape
-func gatherAVX2(to *float32, column *float32, next *float32, rows *int32, n int) (low float32, high float32)
+func gatherAVX2(to *[8]float32, columns *[8]*float32, rows *int32, n int, low *[8]float32, high *[8]float32)
 
-// countAVX2 is Count. It reads up to eight values past the end.
+// countAVX2 is Count.
 //
 //go:noescape
-func countAVX2(values *float32, n int, cut float32) int
+func countAVX2(counts *[3][8]int32, values *[8]float32, sizes *[3]int32, cuts *[8]float32)
 
 // partitionAVX2 is Partition, but leaves the rows that fail in spare. lanes lists the set bits of each byte.
 //

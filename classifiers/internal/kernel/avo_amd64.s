@@ -921,127 +921,169 @@ cut:
 	VZEROUPPER
 	RET
 
-// func gatherAVX2(to *float32, column *float32, next *float32, rows *int32, n int) (low float32, high float32)
-// Requires: AVX, MMX+, SSE
+// func gatherAVX2(to *[8]float32, columns *[8]*float32, rows *int32, n int, low *[8]float32, high *[8]float32)
+// Requires: AVX, AVX2
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
-	MOVQ        to+0(FP), AX
-	MOVQ        column+8(FP), CX
-	MOVQ        rows+24(FP), DX
-	MOVQ        n+32(FP), BX
-	MOVQ        next+16(FP), SI
-	SUBQ        $0x08, BX
-	MOVL        (DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VMOVSS      (CX)(DI*4), X0
-	MOVL        4(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VINSERTPS   $0x10, (CX)(DI*4), X0, X0
-	MOVL        8(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VINSERTPS   $0x20, (CX)(DI*4), X0, X0
-	MOVL        12(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VINSERTPS   $0x30, (CX)(DI*4), X0, X0
-	MOVL        16(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VMOVSS      (CX)(DI*4), X1
-	MOVL        20(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VINSERTPS   $0x10, (CX)(DI*4), X1, X1
-	MOVL        24(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VINSERTPS   $0x20, (CX)(DI*4), X1, X1
-	MOVL        28(DX)(BX*4), DI
-	PREFETCHT0  (SI)(DI*4)
-	VINSERTPS   $0x30, (CX)(DI*4), X1, X1
-	VINSERTF128 $0x01, X1, Y0, Y0
-	VMOVUPS     Y0, (AX)(BX*4)
-	VMOVAPS     Y0, Y1
-	XORQ        DI, DI
-	CMPQ        DI, BX
-	JGE         eight_done
+	MOVQ         columns+8(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         8(AX), DX
+	MOVQ         16(AX), BX
+	MOVQ         24(AX), SI
+	MOVQ         32(AX), DI
+	MOVQ         40(AX), R8
+	MOVQ         48(AX), R9
+	MOVQ         56(AX), AX
+	MOVQ         to+0(FP), R10
+	MOVQ         rows+16(FP), R11
+	MOVL         $0x7f800000, R12
+	VMOVD        R12, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0xff800000, R12
+	VMOVD        R12, X1
+	VPBROADCASTD X1, Y1
+	MOVQ         n+24(FP), R12
 
-eight:
-	MOVL        (DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VMOVSS      (CX)(R8*4), X2
-	MOVL        4(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VINSERTPS   $0x10, (CX)(R8*4), X2, X2
-	MOVL        8(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VINSERTPS   $0x20, (CX)(R8*4), X2, X2
-	MOVL        12(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VINSERTPS   $0x30, (CX)(R8*4), X2, X2
-	MOVL        16(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VMOVSS      (CX)(R8*4), X3
-	MOVL        20(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VINSERTPS   $0x10, (CX)(R8*4), X3, X3
-	MOVL        24(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VINSERTPS   $0x20, (CX)(R8*4), X3, X3
-	MOVL        28(DX)(DI*4), R8
-	PREFETCHT0  (SI)(R8*4)
-	VINSERTPS   $0x30, (CX)(R8*4), X3, X3
-	VINSERTF128 $0x01, X3, Y2, Y2
-	VMOVUPS     Y2, (AX)(DI*4)
-	VMINPS      Y2, Y0, Y0
-	VMAXPS      Y2, Y1, Y1
-	ADDQ        $0x08, DI
-	CMPQ        DI, BX
-	JL          eight
-
-eight_done:
-	VEXTRACTF128 $0x01, Y0, X2
-	VMINPS       X2, X0, X0
-	VPSHUFD      $0x4e, X0, X2
-	VMINPS       X2, X0, X0
-	VPSHUFD      $0xb1, X0, X2
-	VMINPS       X2, X0, X0
-	MOVSS        X0, low+40(FP)
-	VEXTRACTF128 $0x01, Y1, X0
-	VMAXPS       X0, X1, X1
-	VPSHUFD      $0x4e, X1, X0
-	VMAXPS       X0, X1, X1
-	VPSHUFD      $0xb1, X1, X0
-	VMAXPS       X0, X1, X1
-	MOVSS        X1, high+44(FP)
+row:
+	MOVL         (R11), R13
+	VBROADCASTSS (CX)(R13*4), Y2
+	VBROADCASTSS (DX)(R13*4), Y3
+	VBROADCASTSS (BX)(R13*4), Y4
+	VBROADCASTSS (SI)(R13*4), Y5
+	VBROADCASTSS (DI)(R13*4), Y6
+	VBROADCASTSS (R8)(R13*4), Y7
+	VBROADCASTSS (R9)(R13*4), Y8
+	VBROADCASTSS (AX)(R13*4), Y9
+	VPBLENDD     $0x02, Y3, Y2, Y2
+	VPBLENDD     $0x08, Y5, Y4, Y4
+	VPBLENDD     $0x20, Y7, Y6, Y6
+	VPBLENDD     $0x80, Y9, Y8, Y8
+	VPBLENDD     $0x0c, Y4, Y2, Y2
+	VPBLENDD     $0xc0, Y8, Y6, Y6
+	VPBLENDD     $0xf0, Y6, Y2, Y2
+	VMOVUPS      Y2, (R10)
+	VMINPS       Y0, Y2, Y0
+	VMAXPS       Y1, Y2, Y1
+	ADDQ         $0x20, R10
+	ADDQ         $0x04, R11
+	DECQ         R12
+	JNZ          row
+	MOVQ         low+32(FP), AX
+	VMOVUPS      Y0, (AX)
+	MOVQ         high+40(FP), AX
+	VMOVUPS      Y1, (AX)
 	VZEROUPPER
 	RET
 
-// func countAVX2(values *float32, n int, cut float32) int
-// Requires: AVX, BMI2, POPCNT
+// func countAVX2(counts *[3][8]int32, values *[8]float32, sizes *[3]int32, cuts *[8]float32)
+// Requires: AVX, AVX2
 TEXT ·countAVX2(SB), NOSPLIT, $0-32
-	MOVQ         values+0(FP), AX
-	MOVQ         n+8(FP), CX
-	VBROADCASTSS cut+16(FP), Y0
-	XORQ         DX, DX
-	MOVQ         $0x00000008, SI
-	CMPQ         SI, CX
-	JGE          eight_done
+	MOVQ    counts+0(FP), AX
+	MOVQ    values+8(FP), CX
+	MOVQ    sizes+16(FP), DX
+	MOVQ    cuts+24(FP), BX
+	VMOVUPS (BX), Y0
+	VPXOR   Y1, Y1, Y1
+	MOVL    (DX), BX
+	SHLQ    $0x05, BX
+	ADDQ    CX, BX
+	LEAQ    -96(BX), SI
+	CMPQ    CX, SI
+	JGE     first_four_done
 
-eight:
-	VMOVUPS   (AX), Y1
-	VCMPPS    $0x12, Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	POPCNTQ   BX, BX
-	ADDQ      BX, DX
-	ADDQ      $0x20, AX
-	SUBQ      SI, CX
-	CMPQ      SI, CX
-	JL        eight
+first_four:
+	VCMPPS $0x1d, (CX), Y0, Y2
+	VCMPPS $0x1d, 32(CX), Y0, Y3
+	VPADDD Y3, Y2, Y2
+	VCMPPS $0x1d, 64(CX), Y0, Y3
+	VCMPPS $0x1d, 96(CX), Y0, Y4
+	VPADDD Y4, Y3, Y3
+	VPADDD Y3, Y2, Y2
+	VPSUBD Y2, Y1, Y1
+	ADDQ   $0x00000080, CX
+	CMPQ   CX, SI
+	JL     first_four
 
-eight_done:
-	VMOVUPS   (AX), Y1
-	VCMPPS    $0x12, Y0, Y1, Y1
-	VMOVMSKPS Y1, BX
-	BZHIQ     CX, BX, BX
-	POPCNTQ   BX, BX
-	ADDQ      BX, DX
-	MOVQ      DX, ret+24(FP)
+first_four_done:
+	CMPQ CX, BX
+	JGE  first_one_done
+
+first_one:
+	VCMPPS $0x1d, (CX), Y0, Y2
+	VPSUBD Y2, Y1, Y1
+	ADDQ   $0x20, CX
+	CMPQ   CX, BX
+	JL     first_one
+
+first_one_done:
+	VMOVUPS Y1, (AX)
+	VPXOR   Y1, Y1, Y1
+	MOVL    4(DX), BX
+	SHLQ    $0x05, BX
+	ADDQ    CX, BX
+	LEAQ    -96(BX), SI
+	CMPQ    CX, SI
+	JGE     second_four_done
+
+second_four:
+	VCMPPS $0x1d, (CX), Y0, Y2
+	VCMPPS $0x1d, 32(CX), Y0, Y3
+	VPADDD Y3, Y2, Y2
+	VCMPPS $0x1d, 64(CX), Y0, Y3
+	VCMPPS $0x1d, 96(CX), Y0, Y4
+	VPADDD Y4, Y3, Y3
+	VPADDD Y3, Y2, Y2
+	VPSUBD Y2, Y1, Y1
+	ADDQ   $0x00000080, CX
+	CMPQ   CX, SI
+	JL     second_four
+
+second_four_done:
+	CMPQ CX, BX
+	JGE  second_one_done
+
+second_one:
+	VCMPPS $0x1d, (CX), Y0, Y2
+	VPSUBD Y2, Y1, Y1
+	ADDQ   $0x20, CX
+	CMPQ   CX, BX
+	JL     second_one
+
+second_one_done:
+	VMOVUPS Y1, 32(AX)
+	VPXOR   Y1, Y1, Y1
+	MOVL    8(DX), DX
+	SHLQ    $0x05, DX
+	ADDQ    CX, DX
+	LEAQ    -96(DX), BX
+	CMPQ    CX, BX
+	JGE     third_four_done
+
+third_four:
+	VCMPPS $0x1d, (CX), Y0, Y2
+	VCMPPS $0x1d, 32(CX), Y0, Y3
+	VPADDD Y3, Y2, Y2
+	VCMPPS $0x1d, 64(CX), Y0, Y3
+	VCMPPS $0x1d, 96(CX), Y0, Y4
+	VPADDD Y4, Y3, Y3
+	VPADDD Y3, Y2, Y2
+	VPSUBD Y2, Y1, Y1
+	ADDQ   $0x00000080, CX
+	CMPQ   CX, BX
+	JL     third_four
+
+third_four_done:
+	CMPQ CX, DX
+	JGE  third_one_done
+
+third_one:
+	VCMPPS $0x1d, (CX), Y0, Y2
+	VPSUBD Y2, Y1, Y1
+	ADDQ   $0x20, CX
+	CMPQ   CX, DX
+	JL     third_one
+
+third_one_done:
+	VMOVUPS Y1, 64(AX)
 	VZEROUPPER
 	RET
 

@@ -5,13 +5,16 @@ package kernel
 // Width is 0, since there are no vector kernels.
 var Width = 0
 
-// Gather copies the given rows of a column, at least one, to the scratch slice to, and returns their extremes.
-func Gather(to, column, _ []float32, rows []int32) (low, high float32) {
-	return gatherPortable(to, column, rows)
+// Gather copies the given rows, at least one, of a batch of columns to the lanes of to, and finds each lane's extremes.
+// Like Partition, it does not check that the columns have the rows.
+func Gather(to [][Batch]float32, columns [][]float32, batch, rows []int32, low, high *[Batch]float32) {
+	gatherPortable(to, columns, batch, rows, low, high)
 }
 
-// Count returns how many of the values are at most cut.
-func Count(values []float32, cut float32) int32 { return countPortable(values, cut) }
+// Count finds how many of each lane's values are at most its cut, in three successive stretches of the given sizes.
+func Count(counts *[3][Batch]int32, values [][Batch]float32, sizes *[3]int32, cuts *[Batch]float32) {
+	countPortable(counts, values, sizes, cuts)
+}
 
 // Partition moves the rows whose value is at most cut to the front, keeps the order on each side,
 // and returns their number. spare is a scratch slice.

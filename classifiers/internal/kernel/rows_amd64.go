@@ -18,21 +18,27 @@ var Width = func() int {
 	return 8
 }()
 
-// Gather copies the given rows of a column, at least one, to the scratch slice to, and returns their extremes.
-// It prefetches the same rows of next. Like Partition, it does not check that the column has the rows.
-func Gather(to, column, next []float32, rows []int32) (low, high float32) {
-	if Width == 0 || len(rows) < 8 {
-		return gatherPortable(to, column, rows)
+// Gather copies the given rows, at least one, of a batch of columns to the lanes of to, and finds each lane's extremes.
+// Like Partition, it does not check that the columns have the rows.
+func Gather(to [][Batch]float32, columns [][]float32, batch, rows []int32, low, high *[Batch]float32) {
+	if Width == 0 {
+		gatherPortable(to, columns, batch, rows, low, high)
+		return
 	}
-	return gatherAVX2(&to[:len(rows)][0], &column[0], &next[0], &rows[0], len(rows))
+	var starts [Batch]*float32 // The lanes for which there is no column repeat the last.
+	for lane := range starts {
+		starts[lane] = &columns[batch[min(lane, len(batch)-1)]][0]
+	}
+	gatherAVX2(&to[:len(rows)][0], &starts, &rows[0], len(rows), low, high)
 }
 
-// Count returns how many of the values, which are part of a scratch slice, are at most cut.
-func Count(values []float32, cut float32) int32 {
-	if Width == 0 || len(values) == 0 {
-		return countPortable(values, cut)
+// Count finds how many of each lane's values are at most its cut, in three successive stretches of the given sizes.
+func Count(counts *[3][Batch]int32, values [][Batch]float32, sizes *[3]int32, cuts *[Batch]float32) {
+	if Width == 0 {
+		countPortable(counts, values, sizes, cuts)
+		return
 	}
-	return int32(countAVX2(&values[:len(values)+Slack][0], len(values), cut))
+	countAVX2(counts, &values[:sizes[0]+sizes[1]+sizes[2]][0], sizes, cuts)
 }
 
 // Partition moves the rows whose value is at most cut to the front, keeps the order on each side,
