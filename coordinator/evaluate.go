@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/szsweep/szsweep/classifiers/builtin"
 	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/progress"
@@ -83,20 +84,20 @@ func (s lineSearch) evaluatePipeline(
 			state.addFailed(s.line.Subject, record.Note)
 		case record.Status != api.Failed && rung:
 			record.Status, record.Tier = api.Pruned, archive.TierPruned
-			record.Note = rungNote(proposal, group.task.Decisions[record.Variant])
+			record.Note = rungNote(proposal, group.task.Decisions[record.Variant], trials[0].Classifier.Name)
 		}
 	}
 	return records, err
 }
 
 // rungNote says how far a trial has gone that stops at a rung of halving.
-func rungNote(proposal search.Proposal, d pipeline.Decision) string {
+func rungNote(proposal search.Proposal, d pipeline.Decision, classifier string) string {
 	var parts []string
 	if proposal.Folds > 0 {
 		parts = append(parts, fmt.Sprintf("%d of the folds", proposal.Folds))
 	}
 	if proposal.Trees > 0 && d.Trees > 0 {
-		parts = append(parts, fmt.Sprintf("%d trees", d.Trees))
+		parts = append(parts, fmt.Sprintf("%d %s", d.Trees, builtin.Stages(classifier)))
 	}
 	return strings.TrimSuffix("pruned after "+strings.Join(parts, " with "), " after ")
 }

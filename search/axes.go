@@ -33,7 +33,6 @@ const (
 	none           = "none"
 	personalized   = "personalized"
 	fixedThreshold = "fixed"
-	treesParam     = "trees"
 )
 
 // axis declares one key of `space`. Its values are steps, or else plain values of one type. Parsing, labels, the schema,

@@ -210,16 +210,16 @@ func (r *axisReader) unknown(name *yamldoc.Node) error {
 	return name.Errorf("%s has no step %s; %s", r.name, name.Describe(), yamldoc.Hint(name.Text, known))
 }
 
-// staged reports whether the classifier's tree counts share one fit.
-func staged(classifier string) bool {
-	method, ok := builtin.Find(classifier)
-	return ok && slices.Contains(paramNames(method.Def), treesParam)
+// countsStages reports whether a token sets a classifier's number of stages, such as trees or rounds.
+// All the counts that are listed share one fit.
+func countsStages(t space.Token) bool {
+	return t.Axis == axisClassifier && t.Param != "" && t.Param == builtin.Stages(t.Step)
 }
 
 // step spells a step's name and then each of its parameters. A classifier also ends the fit.
 func (r *axisReader) step(def step.Def, at *yamldoc.Node, given map[string]*yamldoc.Node) (space.Expr, error) {
 	seq := space.Seq{space.Token{Axis: r.name, Step: def.Name}}
-	var trees space.Expr
+	var stages space.Expr
 	for _, p := range def.Params {
 		token := space.Token{Axis: r.name, Step: def.Name, Param: p.Name}
 		var e space.Expr
@@ -237,28 +237,29 @@ func (r *axisReader) step(def step.Def, at *yamldoc.Node, given map[string]*yaml
 			}
 			e = token
 		}
-		if r.name == axisClassifier && p.Name == treesParam && staged(def.Name) {
-			trees = e
+		if countsStages(token) {
+			stages = e
 		} else {
 			seq = append(seq, e)
 		}
 	}
 	switch {
-	case trees != nil:
-		seq = append(seq, aroundFit(trees))
+	case stages != nil:
+		seq = append(seq, aroundFit(stages))
 	case r.name == axisClassifier:
 		seq = append(seq, space.FitEnd)
 	}
 	return seq, nil
 }
 
-// aroundFit puts listed tree counts after the end of the fit, which they share, and a range before it, to be sampled.
-func aroundFit(trees space.Expr) space.Expr {
-	if options, ok := trees.(space.Either); ok {
+// aroundFit puts listed counts of stages after the end of the fit, which they share,
+// and a range before it, to be sampled.
+func aroundFit(stages space.Expr) space.Expr {
+	if options, ok := stages.(space.Either); ok {
 		return space.Either(mapped(options, aroundFit))
 	}
-	if _, ok := trees.(space.Token).Value.(space.Range); ok {
-		return space.Seq{trees, space.FitEnd}
+	if _, ok := stages.(space.Token).Value.(space.Range); ok {
+		return space.Seq{stages, space.FitEnd}
 	}
-	return space.Seq{space.FitEnd, trees}
+	return space.Seq{space.FitEnd, stages}
 }

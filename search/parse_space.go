@@ -90,7 +90,7 @@ func (s *Sweep) survey(n *yamldoc.Node) error {
 		switch {
 		case e.Axis == axisScope && !slices.Contains(s.scopes, e.Value.(string)):
 			s.scopes = append(s.scopes, e.Value.(string))
-		case e.Param == treesParam && staged(e.Step):
+		case countsStages(e.Token):
 			trees, _ := e.Value.(float64)
 			s.mostTrees = max(s.mostTrees, int(trees), int(r.Max))
 		case e.Axis == space.FitEnd.Axis:
@@ -100,8 +100,8 @@ func (s *Sweep) survey(n *yamldoc.Node) error {
 		}
 	})
 	if !s.Search.plainGrid() && perFit.Cmp(big.NewInt(mostTrials)) > 0 {
-		return n.Errorf("tree counts, thresholds and alarms make %s trials of one fit, and only a grid without pruning takes more than %d; list fewer",
-			perFit, mostTrials)
+		return n.Errorf("counts of trees or rounds, thresholds and alarms make %s trials of one fit, "+
+			"and only a grid without pruning takes more than %d; list fewer", perFit, mostTrials)
 	}
 	return nil
 }

@@ -71,9 +71,9 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 	if _, isBuiltin := builtin.Find(t.Classifier.Name); !isBuiltin {
 		def, _ := step.Find(s.Plugins, t.Classifier.Name)
 		v.Pipeline.Plugin = def.Name + "@" + def.Version
-	} else if t.Classifier.Int("trees") > 0 {
+	} else if stages := builtin.Stages(t.Classifier.Name); stages != "" {
 		v.Pipeline.Classifier.Params = maps.Clone(t.Classifier.Params)
-		delete(v.Pipeline.Classifier.Params, "trees")
+		delete(v.Pipeline.Classifier.Params, stages)
 		if t.Classifier.Int("classes") == 3 {
 			if l.Target == pipeline.Preictal {
 				return Plan{}, step.Inapplicable("three classes are interictal, late and early, so they cannot forecast")
@@ -110,14 +110,14 @@ func trialView(l *Line, t search.Trial) pipeline.View {
 // Decision returns the part of a trial that costs no fit.
 func (s *Study) Decision(t search.Trial) pipeline.Decision {
 	d := pipeline.Decision{Threshold: t.Threshold, Alarm: t.Alarm, Combine: t.Combine}
-	if _, isBuiltin := builtin.Find(t.Classifier.Name); isBuiltin {
-		d.Trees = t.Classifier.Int("trees")
+	if stages := builtin.Stages(t.Classifier.Name); stages != "" {
+		d.Trees = t.Classifier.Int(stages)
 	}
 	return d
 }
 
-// Pipelines splits a proposal's trials into runs that share their fits. Only a built-in forest's
-// tree counts share one, so a plugin's make a run each.
+// Pipelines splits a proposal's trials into runs that share their fits. Only a built-in classifier's
+// counts of stages share one, so a plugin's make a run each.
 func (s *Study) Pipelines(trials []search.Trial) [][]search.Trial {
 	if _, isBuiltin := builtin.Find(trials[0].Classifier.Name); isBuiltin {
 		return [][]search.Trial{trials}
