@@ -90,7 +90,7 @@ func (l *Loader) Rows(sum digest.Sum, c *timeline.Timeline, view pipeline.View) 
 	return rows
 }
 
-// Scored reads what a fit gave its test rows. A fit that could not be made is an inapplicable error.
+// Scored reads a fit's held-out scores. If the fit was skipped, the error matches [step.ErrInapplicable] and says why.
 func (l *Loader) Scored(ctx context.Context, f pipeline.Fit, trees int) (codec.Scored, error) {
 	key := keys.Output(keys.Scores, keys.Fit(f), trees)
 	scored, err := memo.Get(l.Memo, key, func() (codec.Scored, int64, error) {

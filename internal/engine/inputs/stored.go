@@ -26,7 +26,8 @@ func (s Stored) Map(ctx context.Context, key keys.Key) ([]byte, func(), error) {
 	return data, release, s.classify(ctx, key, err)
 }
 
-// classify removes a damaged object, so that it is made again like one that is missing.
+// classify turns the error of a missing or damaged object into a [*LostError], and returns any other as it is.
+// It removes a damaged object, so that it is made again like one that is missing.
 func (s Stored) classify(ctx context.Context, key keys.Key, err error) error {
 	if errors.Is(err, store.ErrDamaged) {
 		if err := s.Store.Delete(ctx, key.String()); err != nil {

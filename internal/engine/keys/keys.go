@@ -46,6 +46,7 @@ func Block(chunk digest.Sum, family step.Step) Key {
 	return Key{Blocks, digest.Of(chunk, family, versions(family))}
 }
 
+// pipelineSum identifies a pipeline, with the versions of all the code that fits it.
 func pipelineSum(p pipeline.Pipeline) digest.Sum {
 	return digest.Of(extractVersion, fitVersion, p, Versions(p))
 }
@@ -53,10 +54,11 @@ func pipelineSum(p pipeline.Pipeline) digest.Sum {
 // Fit identifies a fit: its pipeline, and the folds that it learns from and scores.
 func Fit(f pipeline.Fit) digest.Sum { return digest.Of(pipelineSum(f.Pipeline), f.Parts) }
 
-// Output returns the key of what a fit gives with a number of trees, which is 0 where there are none.
+// Output returns the key of a fit's scores or model at a number of trees, which is 0 for a classifier without stages.
 func Output(kind Kind, fit digest.Sum, trees int) Key { return Key{kind, digest.Of(fit, trees)} }
 
-// Decisions returns the key of each decision's result on the validations together. The metric is the one that ranks.
+// Decisions returns the key of each decision's result on the validations together.
+// metric is the sweep's rank_by. It is part of the key because a result keeps the evidence for that metric only.
 func Decisions(validations []validation.Validation, decisions []pipeline.Decision, metric string) []Key {
 	parts := []any{scoreVersion, metric}
 	for _, v := range validations {

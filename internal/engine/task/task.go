@@ -18,7 +18,7 @@ type Message struct {
 	Score   *Score   `json:"score,omitempty"`
 }
 
-// Reply says how a task ended, short of an error.
+// Reply is the outcome of a task that did not fail.
 type Reply struct {
 	// Made counts the objects that were computed.
 	Made int `json:"made"`
@@ -27,7 +27,7 @@ type Reply struct {
 	Lost string `json:"lost,omitempty"`
 }
 
-// Extract makes a block for each family from one chunk.
+// Extract asks a worker to compute a block of features for each family, from one chunk of a timeline.
 type Extract struct {
 	Timeline digest.Sum   `json:"cohort"`
 	Spec     extract.Spec `json:"spec"`
@@ -35,7 +35,7 @@ type Extract struct {
 	Families []step.Step  `json:"families"`
 }
 
-// FitTask fits once, with the last of the ascending tree counts.
+// FitTask asks a worker for one fit. Trees is ascending: the fit grows the largest count, which includes the others.
 type FitTask struct {
 	pipeline.Fit
 	Trees []int `json:"trees"`
@@ -52,7 +52,7 @@ func (t FitTask) Keys() []keys.Key {
 	return out
 }
 
-// Score makes a result for each decision from stored held-out scores.
+// Score asks a worker to compute a result for each decision from stored held-out scores.
 // With several validations, the results are those of their subjects together.
 type Score struct {
 	Validations []validation.Validation `json:"validations"`

@@ -6,6 +6,7 @@ package validation
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
@@ -25,25 +26,25 @@ const (
 // Validation is the cross-validation of one pipeline on one subject.
 type Validation struct {
 	Pipeline pipeline.Pipeline `json:"pipeline"`
-	// Target is what is judged. It differs from the pipeline's when that has three classes.
+	// Target is what the metrics are computed for. It differs from the pipeline's when that has three classes.
 	Target string `json:"target"`
 	Scope  string `json:"scope"`
-	// Pool lists the timelines that are learned from; Subject is the judged one's place in it.
+	// Pool lists the timelines that take part in the fits. Subject is the index of the one that is evaluated.
 	Pool    []digest.Sum `json:"pool"`
 	Subject int          `json:"subject"`
-	// Hidden is a fold that nested validation keeps out of everything, or -1.
+	// Hidden is the outer test fold of nested validation, or -1. It is neither learned from nor evaluated.
 	Hidden int `json:"hidden"`
-	// Folds limits the judging to these folds; nil is all.
+	// Folds lists the folds to evaluate. If it is nil, all are evaluated.
 	Folds []int `json:"folds,omitempty"`
-	// Final judges what the search never sees: Holdout's clips if it is set, or else a split's test part.
+	// Final evaluates the data that the search never sees: Holdout's clips if it is set, or else a split's test part.
 	Final   bool       `json:"final,omitempty"`
 	Holdout digest.Sum `json:"holdout,omitzero"`
 }
 
-// Held is some of the folds that a fit scored.
+// Held names held-out scores: those that a fit gave to some of the folds of one timeline.
 type Held struct {
 	Fit   pipeline.Fit
-	Part  int // which of the fit's parts
+	Part  int // Part is the timeline's index in Fit.Parts.
 	Folds []int
 }
 
@@ -79,7 +80,7 @@ func (v Validation) Rounds(ctx context.Context, source timeline.Finder, inner bo
 	case v.Scope == LeaveSubjectOut:
 		round := Round{Held: Held{Fit: p.without(v.Subject), Part: v.Subject}}
 		for _, o := range outer {
-			round.Folds = append(round.Folds, p.judged(o.Test)...)
+			round.Folds = append(round.Folds, p.evaluated(o.Test)...)
 		}
 		if inner {
 			round.Inner = p.crossValidation()
@@ -87,7 +88,7 @@ func (v Validation) Rounds(ctx context.Context, source timeline.Finder, inner bo
 		rounds = append(rounds, round)
 	default:
 		for _, o := range outer {
-			round := Round{Held: Held{p.fit(o), v.Subject, p.judged(o.Test)}}
+			round := Round{Held: Held{p.fit(o), v.Subject, p.evaluated(o.Test)}}
 			if len(round.Folds) == 0 {
 				continue
 			}
@@ -114,6 +115,7 @@ func (v Validation) Refit(ctx context.Context, source timeline.Finder) (pipeline
 	return p.refit(), nil
 }
 
+// planner is a validation with the folds of each subject in its pool.
 type planner struct {
 	Validation
 	plans []*split.Plan
@@ -121,6 +123,9 @@ type planner struct {
 
 func (v Validation) planner(ctx context.Context, source timeline.Finder) (planner, error) {
 	p := planner{Validation: v}
+	if v.Subject < 0 || v.Subject >= len(v.Pool) {
+		return p, fmt.Errorf("a validation judges subject %d of a pool of %d", v.Subject, len(v.Pool))
+	}
 	for _, sum := range v.Pool {
 		c, err := source.Timeline(ctx, sum)
 		if err != nil {
@@ -131,7 +136,8 @@ func (v Validation) planner(ctx context.Context, source timeline.Finder) (planne
 	return p, nil
 }
 
-func (p planner) judged(folds []int) []int {
+// evaluated returns those of the folds that the validation evaluates.
+func (p planner) evaluated(folds []int) []int {
 	if p.Folds == nil {
 		return folds
 	}
@@ -159,7 +165,7 @@ func (p planner) fit(f split.Fit) pipeline.Fit {
 	return fit
 }
 
-// without trains on whole subjects, and scores the whole of those that are left out.
+// without returns the fit that scores all folds of the given subjects, and learns from all folds of the others.
 func (p planner) without(subjects ...int) pipeline.Fit {
 	fit := pipeline.Fit{Pipeline: p.Pipeline}
 	for i, plan := range p.plans {
@@ -172,6 +178,7 @@ func (p planner) without(subjects ...int) pipeline.Fit {
 	return fit
 }
 
+// refit returns the fit on all the labelled rows that the scope allows. It scores nothing.
 func (p planner) refit() pipeline.Fit {
 	fit := p.without()
 	if p.Scope == LeaveSubjectOut {
@@ -180,7 +187,8 @@ func (p planner) refit() pipeline.Fit {
 	return fit
 }
 
-// crossValidation lists held-out scores for the rows that refit learns from.
+// crossValidation lists the held-out scores from which the refit's threshold is learned. When the subject is left
+// out, they come from leaving out each other subject as well, which takes a pool of at least three.
 func (p planner) crossValidation() []Held {
 	var held []Held
 	if p.Scope != LeaveSubjectOut {
@@ -197,6 +205,7 @@ func (p planner) crossValidation() []Held {
 	return held
 }
 
+// count returns the numbers from 0 to n-1.
 func count(n int) []int {
 	out := make([]int, n)
 	for i := range out {
@@ -205,11 +214,12 @@ func count(n int) []int {
 	return out
 }
 
+// within returns those of the folds that are allowed.
 func within(folds, allowed []int) []int {
 	return slices.DeleteFunc(slices.Clone(folds), func(f int) bool { return !slices.Contains(allowed, f) })
 }
 
-// Outer lists the rounds' own held-out scores.
+// Outer lists the held-out scores of the rounds' outer fits.
 func Outer(rounds []Round) []Held {
 	held := make([]Held, len(rounds))
 	for i, r := range rounds {
