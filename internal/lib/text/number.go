@@ -1,6 +1,7 @@
 package text
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -22,19 +23,69 @@ var (
 type marks struct{ point, comma bool }
 
 func (m *marks) learn(cell string) {
-	point := strings.Contains(cell, ".")
-	if point && m.point || !point && (m.comma || !strings.Contains(cell, ",")) {
-		return
+	point, comma := strings.Contains(cell, "."), strings.Contains(cell, ",")
+	switch {
+	case point && comma:
+		m.point = m.point || commaGroups.MatchString(cell)
+		m.comma = m.comma || pointGroups.MatchString(cell)
+	case point && !m.point, comma && !m.comma:
+		if oneMark.MatchString(cell) && !twoWays.MatchString(cell) {
+			m.point, m.comma = m.point || point, m.comma || comma
+		}
 	}
-	if oneMark.MatchString(cell) && !twoWays.MatchString(cell) {
-		m.point, m.comma = m.point || point, m.comma || !point
+}
+
+// ambiguous reports whether the mark in a number such as 1,234 could also part the thousands. It is read by what the
+// other cells show, and in a table with semicolons a comma is taken for a decimal mark.
+func (m marks) ambiguous(cell string, separator byte) bool {
+	if len(cell) < 5 {
+		return false
 	}
+	switch cell[len(cell)-4] {
+	case '.':
+		return m.comma && twoWays.MatchString(cell)
+	case ',':
+		return (m.point || !m.comma && separator != ';') && twoWays.MatchString(cell)
+	}
+	return false
+}
+
+const ambiguousMark = "whose mark could be a decimal mark or part the thousands; " +
+	"save the numbers with one kind of decimal mark and no thousands separator"
+
+// Numbers reads the numbers of a table that is held whole, by the decimal marks that its cells show.
+type Numbers struct {
+	Separator byte // between the table's cells
+	marks     marks
+}
+
+// Learn notes the decimal mark of a cell, if the cell shows it beyond doubt.
+func (n *Numbers) Learn(cell string) { n.marks.learn(cell) }
+
+// Parse reads a cell as a number. A missing value is NaN. An error completes the sentence "the column holds".
+func (n *Numbers) Parse(cell string) (float64, error) {
+	v, ok := parse(cell)
+	switch {
+	case Missing(cell):
+		return math.NaN(), nil
+	case !ok:
+		return 0, fmt.Errorf("%.40q, which is not a number; correct it or leave the cell blank", cell)
+	case n.marks.ambiguous(cell, n.Separator):
+		return v, fmt.Errorf("%q, %s", cell, ambiguousMark)
+	}
+	return v, nil
+}
+
+// Decimal reads a number in which a lone point or comma is the decimal mark, and reports whether the cell is one.
+func Decimal(cell string) (float64, bool) {
+	v, ok := parse(cell)
+	return v, ok && !Missing(cell)
 }
 
 // IsNumber reports whether a cell holds a number, with either decimal mark.
 func IsNumber(cell string) bool {
-	_, ok := parse(cell)
-	return ok && !Missing(cell)
+	_, ok := Decimal(cell)
+	return ok
 }
 
 // integer is the quick way for a converter's counts, which most text signals hold.
@@ -88,20 +139,8 @@ func (t *Table) Number(column int) (float64, error) {
 		}
 		return 0, t.Errorf("%s holds %.40q, which is not a number; correct it or leave the cell blank", t.title(column), cell)
 	}
-	if len(cell) < 5 {
-		return v, nil
-	}
-	// "1,234" is read by what the other cells show, and in a table with semicolons as a decimal.
-	doubtful := false
-	switch cell[len(cell)-4] {
-	case '.':
-		doubtful = t.marks.comma
-	case ',':
-		doubtful = t.marks.point || !t.marks.comma && t.separator != ';'
-	}
-	if doubtful && twoWays.MatchString(cell) {
-		return 0, t.Errorf("%s holds %q, whose mark could be a decimal mark or part the thousands; "+
-			"save the numbers with one kind of decimal mark and no thousands separator", t.title(column), cell)
+	if t.marks.ambiguous(cell, t.separator) {
+		return 0, t.Errorf("%s holds %q, %s", t.title(column), cell, ambiguousMark)
 	}
 	return v, nil
 }
