@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -16,14 +17,13 @@ import (
 var demoSweep []byte
 
 func (a *app) demo() *cobra.Command {
-	var c capacity
 	o := sweepOptions{demo: true}
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Simulate three rats, sweep them, print their leaderboards and write the report",
 		Args:  takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			dir := filepath.Join(a.home, "demo")
+			dir := filepath.Join(a.Home, "demo")
 			o.Path = filepath.Join(dir, "demo.yaml")
 			fmt.Fprintf(a.err, "Writing simulated EEG of three rats, and the sweep file %s. No figure below is from a real brain.\n", o.Path)
 			err := simulate.Rats(filepath.Join(dir, "simulated"), 1, simulate.Options{Seizures: 6, Background: 6, Seconds: 120})
@@ -33,17 +33,17 @@ func (a *app) demo() *cobra.Command {
 			if err != nil {
 				return fault.Inputf("%w; choose another folder with --home", err)
 			}
-			return a.runSweep(cmd.Context(), o, c, false)
+			return a.runSweep(cmd.Context(), o)
 		},
 	}
-	c.declare(cmd.Flags())
+	a.capacityFlags(cmd.Flags())
 	cmd.Flags().IntVar(&o.top, "top", 4, "the rows of each leaderboard; 0 is all")
 	o.format = formatFlag(cmd.Flags(), "table", "json", "csv")
 	return cmd
 }
 
 func (a *app) simulate() *cobra.Command {
-	var o simulate.Options
+	var o szsweep.SimulationSize
 	var seed uint64
 	kind := oneOf("rats", "clips", "forecast", "long")
 	cmd := &cobra.Command{
@@ -56,13 +56,8 @@ func (a *app) simulate() *cobra.Command {
 			"  long      one EDF+ file of 24 hours, 23 channels and 256 Hz",
 		Args: takes(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			if entries, _ := os.ReadDir(args[0]); len(entries) > 0 {
-				return fault.Inputf("%s is not empty; name a new folder, so that no recording is overwritten", args[0])
-			}
-			write := map[string]func(string, uint64, simulate.Options) error{
-				"rats": simulate.Rats, "clips": simulate.Clips, "forecast": simulate.Forecast, "long": simulate.Long}[kind.value]
-			if err := write(args[0], seed, o); err != nil {
-				return fault.Input(err)
+			if err := szsweep.Simulate(args[0], kind.value, seed, o); err != nil {
+				return err
 			}
 			fmt.Fprintf(a.out, "Simulated recordings are in %s.\n", args[0])
 			return nil

@@ -1,24 +1,22 @@
 package main
 
 import (
-	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/infra/queue"
-	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
 func (a *app) doctor() *cobra.Command {
-	var nats queue.Config
+	var nats szsweep.NATSConfig
 	cmd := &cobra.Command{
 		Use:   "doctor [--nats URL] [--store URL]",
 		Short: "Try a NATS server and a store, and say what fails",
 		Args:  takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.printChecks(a.diagnose(cmd.Context(), nats))
+			return a.printChecks(a.client().Doctor(cmd.Context(), nats))
 		},
 	}
 	natsFlags(cmd.Flags(), &nats)
@@ -27,29 +25,8 @@ func (a *app) doctor() *cobra.Command {
 	return cmd
 }
 
-func (a *app) diagnose(ctx context.Context, nats queue.Config) []store.Check {
-	s, err := a.openStore(ctx, true)
-	checks := []store.Check{{Name: "store: open", Err: err}}
-	if err == nil {
-		defer s.Close()
-		checks[0].Name += " " + s.String()
-		for _, check := range s.Doctor(ctx) {
-			checks = append(checks, store.Check{Name: "store: " + check.Name, Err: check.Err})
-		}
-	}
-	if nats.URL == "" {
-		return checks
-	}
-	conn, err := a.connectNATS(ctx, nats, 0)
-	if checks = append(checks, store.Check{Name: "NATS: connect", Err: err}); err != nil {
-		return checks
-	}
-	defer conn.Close()
-	return append(checks, store.Check{Name: "NATS: send a task through JetStream", Err: conn.Doctor(ctx)})
-}
-
 // printChecks prints a line for each check, and returns an error if any failed.
-func (a *app) printChecks(checks []store.Check) error {
+func (a *app) printChecks(checks []szsweep.Check) error {
 	failed := 0
 	for _, check := range checks {
 		if check.Err != nil {

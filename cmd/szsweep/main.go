@@ -8,25 +8,14 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/infra/pluginhost"
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
-
-// version is that of a build from a checkout. One installed by version reports its module's.
-const version = "0.1.0"
-
-func programVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Sum != "" {
-		return info.Main.Version
-	}
-	return version
-}
 
 func init() { cobra.EnableCommandSorting = false }
 
@@ -42,19 +31,21 @@ type app struct {
 	in       io.Reader
 	out, err io.Writer
 	settings
+	opened *szsweep.Client // nil until the command asks for it
+	bar    *progress       // that of the stage in progress
 }
 
 // execute runs a command and returns its exit status: 0, 2 for a mistake in the call or its input, or 1.
 func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Writer) int {
-	defer pluginhost.Shutdown()
 	output := &checkedWriter{w: out}
 	a := &app{in: in, out: output, err: errOut}
+	defer func() { a.client().Close() }()
 	begun := false
 	root := &cobra.Command{
 		Use:     "szsweep",
 		Short:   "Find the pipeline that detects or forecasts a subject's seizures best, and how far to trust it",
 		Example: "  szsweep demo\n  szsweep run FOLDER\n  szsweep init > sweep.yaml",
-		Version: programVersion(), SilenceErrors: true, SilenceUsage: true,
+		Version: szsweep.Version(), SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
 			begun = true
 			return a.load(cmd)
@@ -96,20 +87,6 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 		return 2
 	}
 	return 1
-}
-
-// checkedWriter remembers its first failure, so that no command succeeds after losing some of its output.
-type checkedWriter struct {
-	w   io.Writer
-	err error
-}
-
-func (c *checkedWriter) Write(data []byte) (int, error) {
-	n, err := c.w.Write(data)
-	if c.err == nil {
-		c.err = err
-	}
-	return n, err
 }
 
 // takes accepts from least to most arguments, and otherwise shows how the command is called.

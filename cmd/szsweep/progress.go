@@ -11,7 +11,7 @@ import (
 	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 
-	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
@@ -71,32 +71,32 @@ func (p *progress) close() {
 	}
 }
 
-// follow shows a sweep's progress until something arrives on ended, and returns that.
-func (a *app) follow(ended <-chan error, state func() (api.Sweep, bool)) error {
-	bar := a.newProgress("sweeping")
-	defer bar.close()
-	for ticks := time.Tick(200 * time.Millisecond); ; {
-		select {
-		case err := <-ended:
-			return err
-		case <-ticks:
-		}
-		s, ok := state()
-		if !ok {
-			continue
-		}
-		text := fmt.Sprintf("%s run, %d reused", render.Count(s.Tasks.Run, "task"), s.Tasks.Reused)
-		if e := s.Extracting; e != nil && s.Left == nil {
-			text = fmt.Sprintf("features of %d of %d chunks", e.Done, e.Asked)
-		}
-		if s.Tasks.Failed > 0 {
-			text += fmt.Sprintf(", %d failed", s.Tasks.Failed)
-		}
-		if len(s.Holdups) > 0 {
-			text += ", held up: " + s.Holdups[0]
-		} else if left := render.Left(s); left != "" {
-			text += ", " + left
-		}
-		bar.show(s.Progress, text)
+// showProgress keeps a bar for the stage that the library reports.
+func (a *app) showProgress(p szsweep.Progress) {
+	switch {
+	case p.Ended:
+		a.bar.close()
+	case p.Status != nil:
+		a.bar.show(p.Status.Progress, describeProgress(*p.Status))
+	case p.Unit != "":
+		a.bar.count(p.Done, p.Total, p.Unit)
+	default:
+		a.bar = a.newProgress(p.Stage)
 	}
+}
+
+func describeProgress(s szsweep.Status) string {
+	text := fmt.Sprintf("%s run, %d reused", render.Count(s.Tasks.Run, "task"), s.Tasks.Reused)
+	if e := s.Extracting; e != nil && s.Left == nil {
+		text = fmt.Sprintf("features of %d of %d chunks", e.Done, e.Asked)
+	}
+	if s.Tasks.Failed > 0 {
+		text += fmt.Sprintf(", %d failed", s.Tasks.Failed)
+	}
+	if len(s.Holdups) > 0 {
+		text += ", held up: " + s.Holdups[0]
+	} else if left := render.Left(s); left != "" {
+		text += ", " + left
+	}
+	return text
 }

@@ -7,21 +7,31 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/infra/api"
-	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
-func boardFlags(f *pflag.FlagSet, q *api.Query) {
+func boardFlags(f *pflag.FlagSet, q *szsweep.Query) {
 	f.StringVar(&q.Subject, "subject", "", "this subject only; all is every subject together")
 	f.StringVar(&q.Target, "target", "", "this target only")
 }
 
 // printRows prints the rows of a query. A table for people shows the top of each leaderboard, without the
 // trials that the ranking metric cannot tell apart.
-func (a *app) printRows(ctx context.Context, client *api.Client, s api.Sweep, q api.Query, top int, format string) error {
-	rows := func(visit func(api.Row) error) error { return client.Rows(ctx, s.Name, q, visit) }
+func (a *app) printRows(ctx context.Context, s szsweep.Status, q szsweep.Query, top int, format string) error {
+	rows := func(visit func(szsweep.Row) error) error {
+		for row, err := range a.client().Leaderboard(ctx, s.Name, q) {
+			if err == nil {
+				err = visit(row)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 	switch format {
 	case "json":
 		return render.RowsJSON(a.out, rows)
@@ -29,8 +39,8 @@ func (a *app) printRows(ctx context.Context, client *api.Client, s api.Sweep, q 
 		return render.RowsCSV(a.out, rows)
 	}
 	q.Top, q.Distinct = top, q.Filter == ""
-	var shown []api.Row
-	err := rows(func(r api.Row) error {
+	var shown []szsweep.Row
+	err := rows(func(r szsweep.Row) error {
 		shown = append(shown, r)
 		return nil
 	})
@@ -38,33 +48,35 @@ func (a *app) printRows(ctx context.Context, client *api.Client, s api.Sweep, q 
 	return err
 }
 
+// reader is what a command does with a sweep. args are the command's, starting with the sweep's name.
+type reader func(ctx context.Context, s szsweep.Status, args []string) error
+
 // readCommand makes a command that reads a sweep, whose name is its first argument.
-func (a *app) readCommand(use, short string, arguments int, run func(ctx context.Context, client *api.Client, s api.Sweep, args []string) error) *cobra.Command {
-	cmd := &cobra.Command{Use: use, Short: short, Args: takes(arguments, arguments), RunE: func(cmd *cobra.Command, args []string) error {
-		return a.reading(cmd.Context(), func(client *api.Client) error {
-			s, err := api.Get[api.Sweep](cmd.Context(), client, api.Path(args[0], ""))
-			if err != nil {
-				return err
-			}
-			if s.State != api.Done {
-				a.warn(fmt.Sprintf("sweep %s is %s, at %.0f%%", s.Name, s.State, 100*s.Progress))
-			}
-			return run(cmd.Context(), client, s, args)
-		})
-	}}
+func (a *app) readCommand(use, short string, arguments int, read reader) *cobra.Command {
+	cmd := &cobra.Command{Use: use, Short: short, Args: takes(arguments, arguments)}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := a.client().Status(cmd.Context(), args[0])
+		if err != nil {
+			return err
+		}
+		if s.State != api.Done {
+			a.warn(fmt.Sprintf("sweep %s is %s, at %.0f%%", s.Name, s.State, 100*s.Progress))
+		}
+		return read(cmd.Context(), s, args)
+	}
 	a.readFlags(cmd.Flags())
 	return cmd
 }
 
 func (a *app) leaderboard() *cobra.Command {
-	var q api.Query
+	var q szsweep.Query
 	var format *choice
-	cmd := a.readCommand("leaderboard NAME", "Print a sweep's leaderboards", 1, func(ctx context.Context, client *api.Client, s api.Sweep, _ []string) error {
+	cmd := a.readCommand("leaderboard NAME", "Print a sweep's leaderboards", 1, func(ctx context.Context, s szsweep.Status, _ []string) error {
 		top := q.Top
 		if top == 0 && q.Filter == "" && !q.Front {
 			top = 10
 		}
-		return a.printRows(ctx, client, s, q, top, format.value)
+		return a.printRows(ctx, s, q, top, format.value)
 	})
 	format = formatFlag(cmd.Flags(), "table", "json", "csv")
 	boardFlags(cmd.Flags(), &q)
@@ -77,15 +89,15 @@ func (a *app) leaderboard() *cobra.Command {
 
 func (a *app) show() *cobra.Command {
 	var format *choice
-	cmd := a.readCommand("show NAME TRIAL", "Print one trial: its YAML, metrics and chosen columns", 2, func(ctx context.Context, client *api.Client, s api.Sweep, args []string) error {
-		trial, err := api.Get[api.Trial](ctx, client, api.Path(s.Name, "/trials/"+api.Escape(args[1])))
+	cmd := a.readCommand("show NAME TRIAL", "Print one trial: its YAML, metrics and chosen columns", 2, func(ctx context.Context, s szsweep.Status, args []string) error {
+		trial, err := a.client().Trial(ctx, s.Name, args[1])
 		switch {
 		case err != nil:
 			return err
 		case format.value == "json":
 			return render.JSON(a.out, trial)
 		case format.value == "csv":
-			return a.printRows(ctx, client, s, api.Query{Trial: trial.ID}, 0, "csv")
+			return a.printRows(ctx, s, szsweep.Query{Trial: trial.ID}, 0, "csv")
 		case format.value == "yaml":
 			_, err = fmt.Fprint(a.out, trial.YAML)
 			return err
@@ -98,13 +110,13 @@ func (a *app) show() *cobra.Command {
 }
 
 func (a *app) compare() *cobra.Command {
-	var q api.Query
+	var q szsweep.Query
 	var format *choice
-	cmd := a.readCommand("compare NAME", "Set personalized and generalized classifiers side by side", 1, func(ctx context.Context, client *api.Client, s api.Sweep, _ []string) error {
+	cmd := a.readCommand("compare NAME", "Set personalized and generalized classifiers side by side", 1, func(ctx context.Context, s szsweep.Status, _ []string) error {
 		if q.Top == 0 && format.value == "table" {
 			q.Top = 3
 		}
-		comparisons, err := api.Get[[]api.Comparison](ctx, client, api.Path(s.Name, "/compare?"+q.Values().Encode()))
+		comparisons, err := a.client().Compare(ctx, s.Name, q)
 		switch {
 		case err != nil:
 			return err
@@ -130,32 +142,31 @@ func (a *app) status() *cobra.Command {
 		Use:   "status [NAME]",
 		Short: "Print the sweeps' progress, what holds them up, and the workers",
 		Args:  takes(0, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.reading(cmd.Context(), func(client *api.Client) (err error) {
-				var status struct {
-					Sweeps  []api.Sweep        `json:"sweeps"`
-					Workers []queue.WorkerInfo `json:"workers"`
-				}
-				if len(args) == 0 {
-					status.Sweeps, err = api.Get[[]api.Sweep](cmd.Context(), client, "/api/sweeps")
-				} else {
-					status.Sweeps = make([]api.Sweep, 1)
-					status.Sweeps[0], err = api.Get[api.Sweep](cmd.Context(), client, api.Path(args[0], ""))
-				}
-				if err != nil {
-					return err
-				}
-				if status.Workers, err = api.Get[[]queue.WorkerInfo](cmd.Context(), client, "/api/workers"); err != nil {
-					return err
-				}
-				if format.value == "json" {
-					return render.JSON(a.out, status)
-				}
-				if render.Status(a.out, status.Sweeps, status.Workers); a.remote != "" && len(status.Workers) == 0 {
-					fmt.Fprintln(a.out, "\nThe cluster has no workers.")
-				}
-				return nil
-			})
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			var status struct {
+				Sweeps  []szsweep.Status `json:"sweeps"`
+				Workers []szsweep.Worker `json:"workers"`
+			}
+			if len(args) == 0 {
+				status.Sweeps, err = a.client().Sweeps(cmd.Context())
+			} else {
+				status.Sweeps = make([]szsweep.Status, 1)
+				status.Sweeps[0], err = a.client().Status(cmd.Context(), args[0])
+			}
+			if err != nil {
+				return err
+			}
+			if status.Workers, err = a.client().Workers(cmd.Context()); err != nil {
+				return err
+			}
+			if format.value == "json" {
+				return render.JSON(a.out, status)
+			}
+			render.Status(a.out, status.Sweeps, status.Workers)
+			if a.Coordinator != "" && len(status.Workers) == 0 {
+				fmt.Fprintln(a.out, "\nThe cluster has no workers.")
+			}
+			return nil
 		},
 	}
 	format = formatFlag(cmd.Flags(), "table", "json")

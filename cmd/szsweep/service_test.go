@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -147,7 +148,9 @@ func TestTheAPIRefusesWhatItShould(t *testing.T) {
 	d.service(io.Discard, "worker", "--nats", nats, "--home", d.path("worker"))
 	var s api.Sweep
 	d.must(client.Call(t.Context(), http.MethodPost, "/api/sweeps", revision, &s))
-	d.must((&app{err: io.Discard}).await(t.Context(), client, s))
+	for ticks := time.Tick(20 * time.Millisecond); s.State == api.Running; <-ticks {
+		d.must(client.Call(t.Context(), http.MethodGet, api.Path(s.Name, ""), nil, &s))
+	}
 	for _, r := range decoded[[]api.Row](d, "leaderboard", "clips", "--coordinator", url) {
 		if _, defined := r.Metrics["auc"]; r.Status != api.Failed || defined || !strings.Contains(r.Note, "submit the sweep again") {
 			t.Fatalf("%+v", r)

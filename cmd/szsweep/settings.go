@@ -10,14 +10,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"github.com/spf13/viper"
 
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/infra/pluginhost"
-	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/internal/lib/text"
@@ -26,40 +25,35 @@ import (
 // settings are those that several commands have. Each is a flag, a SZSWEEP_* variable and a key of the
 // --config file, in that order of precedence.
 type settings struct {
-	config, home     string
-	logFormat        choice
-	logLevel         choice
-	store            store.Config
-	remote, remoteCA string
-	token, tokenFile string
-	plugins          string
-	pluginTimeout    time.Duration
+	szsweep.Config
+	configFile, tokenFile string
+	logFormat, logLevel   choice
 }
 
 func (s *settings) declare(f *pflag.FlagSet) {
 	s.logFormat, s.logLevel = oneOf("text", "json"), oneOf("auto", "debug", "info", "warn", "error")
-	f.StringVar(&s.config, "config", "", "a YAML, TOML or JSON `file` of settings, keyed by the flags' names")
-	f.StringVar(&s.home, "home", ".szsweep", "the `folder` for the index, caches and the default store")
+	f.StringVar(&s.configFile, "config", "", "a YAML, TOML or JSON `file` of settings, keyed by the flags' names")
+	f.StringVar(&s.Home, "home", szsweep.DefaultHome, "the `folder` for the index, caches and the default store")
 	f.Var(&s.logFormat, "log-format", "the form of log lines")
 	f.Var(&s.logLevel, "log-level", "the least level that is logged; auto is info for services and warn otherwise")
 }
 
 func (s *settings) storeFlags(f *pflag.FlagSet) {
-	f.StringVar(&s.store.URL, "store", "", "a folder, or s3://bucket/prefix (default: store in the home)")
-	f.StringVar(&s.store.Endpoint, "s3-endpoint", "", "the S3 server's `URL`; credentials come from AWS_* or MINIO_* variables")
-	f.StringVar(&s.store.Region, "s3-region", "", "the bucket's region")
-	f.StringVar(&s.store.CAFile, "s3-ca", "", "a PEM `file` of authorities to trust for S3")
-	f.BoolVar(&s.store.IAM, "s3-iam", false, "take S3 credentials from the cloud's metadata service")
+	f.StringVar(&s.Store.URL, "store", "", "a folder, or s3://bucket/prefix (default: store in the home)")
+	f.StringVar(&s.Store.Endpoint, "s3-endpoint", "", "the S3 server's `URL`; credentials come from AWS_* or MINIO_* variables")
+	f.StringVar(&s.Store.Region, "s3-region", "", "the bucket's region")
+	f.StringVar(&s.Store.CAFile, "s3-ca", "", "a PEM `file` of authorities to trust for S3")
+	f.BoolVar(&s.Store.IAM, "s3-iam", false, "take S3 credentials from the cloud's metadata service")
 }
 
 func (s *settings) tokenFlags(f *pflag.FlagSet) {
-	f.StringVar(&s.token, "token", "", "the cluster's token; prefer SZSWEEP_TOKEN, since other users can see arguments")
+	f.StringVar(&s.Token, "token", "", "the cluster's token; prefer SZSWEEP_TOKEN, since other users can see arguments")
 	f.StringVar(&s.tokenFile, "token-file", "", "a `file` that holds the token")
 }
 
 func (s *settings) remoteFlags(f *pflag.FlagSet) {
-	f.StringVar(&s.remote, "coordinator", "", "a coordinator's `URL`, in place of --home")
-	f.StringVar(&s.remoteCA, "coordinator-ca", "", "a PEM `file` of authorities to trust for the coordinator")
+	f.StringVar(&s.Coordinator, "coordinator", "", "a coordinator's `URL`, in place of --home")
+	f.StringVar(&s.CoordinatorCA, "coordinator-ca", "", "a PEM `file` of authorities to trust for the coordinator")
 	s.tokenFlags(f)
 }
 
@@ -70,8 +64,8 @@ func (s *settings) readFlags(f *pflag.FlagSet) {
 }
 
 func (s *settings) pluginFlag(f *pflag.FlagSet) {
-	f.StringVar(&s.plugins, "plugins", "", "the `folder` of classifier plugins (default: plugins in the home)")
-	f.DurationVar(&s.pluginTimeout, "plugin-timeout", pluginhost.DefaultTimeout, "how long a plugin's fit may take before it counts as hung")
+	f.StringVar(&s.Plugins, "plugins", "", "the `folder` of classifier plugins (default: plugins in the home)")
+	f.DurationVar(&s.PluginTimeout, "plugin-timeout", pluginhost.DefaultTimeout, "how long a plugin's fit may take before it counts as hung")
 }
 
 // load fills in the flags that were not given from the environment and the config file.
@@ -80,12 +74,12 @@ func (s *settings) load(cmd *cobra.Command) error {
 	v.SetEnvPrefix("szsweep")
 	v.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
 	v.AutomaticEnv()
-	if s.config == "" {
-		s.config = v.GetString("config")
+	if s.configFile == "" {
+		s.configFile = v.GetString("config")
 	}
-	if s.config != "" {
-		if err := readConfig(v, s.config, cmd.Root()); err != nil {
-			return fault.Inputf("%s: %w", s.config, err)
+	if s.configFile != "" {
+		if err := readConfig(v, s.configFile, cmd.Root()); err != nil {
+			return fault.Inputf("%s: %w", s.configFile, err)
 		}
 	}
 	var err error
@@ -100,7 +94,7 @@ func (s *settings) load(cmd *cobra.Command) error {
 		if f.Value.Set(value) != nil {
 			where := "SZSWEEP_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
 			if os.Getenv(where) == "" {
-				where = s.config + ": " + f.Name
+				where = s.configFile + ": " + f.Name
 			}
 			err = fault.Inputf("%s cannot be %q; it takes %s: %s", where, value, f.Value.Type(), strings.ReplaceAll(f.Usage, "`", ""))
 		}
@@ -109,7 +103,7 @@ func (s *settings) load(cmd *cobra.Command) error {
 		return err
 	}
 	token, err := os.ReadFile(s.tokenFile)
-	if s.token = strings.TrimSpace(string(token)); err != nil || s.token == "" {
+	if s.Token = strings.TrimSpace(string(token)); err != nil || s.Token == "" {
 		return fault.Inputf("--token-file %s is empty or cannot be read", s.tokenFile)
 	}
 	return nil
@@ -168,9 +162,10 @@ func (s *settings) logger(w io.Writer, service bool) *slog.Logger {
 type choice struct {
 	value string
 	words []string
+	given bool
 }
 
-func oneOf(words ...string) choice { return choice{words[0], words} }
+func oneOf(words ...string) choice { return choice{value: words[0], words: words} }
 
 func (c *choice) String() string { return c.value }
 func (c *choice) Type() string   { return strings.Join(c.words, "|") }
@@ -180,7 +175,7 @@ func (c *choice) Set(word string) error {
 	if !slices.Contains(c.words, word) {
 		return fmt.Errorf("it takes %s", strings.Join(c.words, ", "))
 	}
-	c.value = word
+	c.value, c.given = word, true
 	return nil
 }
 

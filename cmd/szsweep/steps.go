@@ -10,15 +10,16 @@ import (
 	"github.com/spf13/cobra"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/classifiers/conformance"
 	"github.com/szsweep/szsweep/examples"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/pluginhost"
-	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/search/score"
+	"github.com/szsweep/szsweep/step"
 )
 
 func (a *app) initFile() *cobra.Command {
@@ -50,16 +51,20 @@ func (a *app) list() *cobra.Command {
 		Short: "List the steps and their parameters, the metrics and the presets",
 		Args:  takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			plugins, err := a.findPlugins(cmd.Context())
+			plugins, err := a.client().Plugins(cmd.Context())
 			if err != nil {
 				return err
 			}
-			sections := search.Catalog(defs(plugins))
+			var defs []step.Def
+			for _, p := range plugins {
+				defs = append(defs, p.Def)
+			}
+			sections := search.Catalog(defs)
 			switch format.value {
 			case "json":
 				return render.JSON(a.out, map[string]any{"space": sections, "metrics": score.Catalog(), "presets": examples.Names()})
 			case "schema":
-				_, err := a.out.Write(search.Schema(defs(plugins)))
+				_, err := a.out.Write(search.Schema(defs))
 				return err
 			}
 			render.Steps(a.out, sections)
@@ -90,12 +95,12 @@ func (a *app) plugin() *cobra.Command {
 			}
 			path := args[0]
 			if info, err := os.Stat(path); err != nil || info.IsDir() {
-				path = filepath.Join(cmp.Or(a.plugins, filepath.Join(a.home, "plugins")), "szsweep-"+args[0])
+				path = filepath.Join(cmp.Or(a.Plugins, filepath.Join(a.Home, "plugins")), "szsweep-"+args[0])
 			}
 			if _, err := os.Stat(path); err != nil {
 				return fault.Inputf("there is no program %s or %s; %s", args[0], path, cmp.Or(pluginhost.Missing(args[0]), "name a plugin in --plugins, or its path"))
 			}
-			method, err := pluginhost.Open(cmd.Context(), path, a.pluginTimeout)
+			method, err := pluginhost.Open(cmd.Context(), path, a.PluginTimeout)
 			if err != nil {
 				return err
 			}
@@ -103,9 +108,9 @@ func (a *app) plugin() *cobra.Command {
 				return fault.Inputf("%w; give it with --params", err)
 			}
 			fmt.Fprintf(a.out, "%s, version %s\n", render.Plain(method.Name), render.Plain(method.Version))
-			var checks []store.Check
+			var checks []szsweep.Check
 			for _, result := range conformance.Run(cmd.Context(), method, given) {
-				checks = append(checks, store.Check{Name: result.Check, Err: result.Err})
+				checks = append(checks, szsweep.Check{Name: result.Check, Err: result.Err})
 			}
 			return a.printChecks(checks)
 		},

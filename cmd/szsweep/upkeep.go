@@ -2,13 +2,10 @@ package main
 
 import (
 	"fmt"
-	"net/http"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/szsweep/szsweep/internal/engine/archive/gc"
-	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
@@ -18,20 +15,11 @@ func (a *app) delete() *cobra.Command {
 		Short: "Remove a sweep; gc then frees what only it needed",
 		Args:  takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.reading(cmd.Context(), func(client *api.Client) error {
-				if a.remote == "" {
-					unlock, err := a.lock(args[0])
-					if err != nil {
-						return err
-					}
-					defer unlock()
-				}
-				if err := client.Call(cmd.Context(), http.MethodDelete, api.Path(args[0], ""), nil, nil); err != nil {
-					return err
-				}
+			err := a.client().Delete(cmd.Context(), args[0])
+			if err == nil {
 				fmt.Fprintf(a.out, "Sweep %s is deleted; szsweep gc frees its space.\n", args[0])
-				return nil
-			})
+			}
+			return err
 		},
 	}
 	a.readFlags(cmd.Flags())
@@ -47,22 +35,20 @@ func (a *app) gc() *cobra.Command {
 		Short: "Remove from the store what no sweep needs",
 		Args:  takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.reading(cmd.Context(), func(client *api.Client) error {
-				var c gc.Collected
-				if err := client.Call(cmd.Context(), http.MethodPost, fmt.Sprintf("/api/gc?keep=%s&dry_run=%t", keep, dryRun), nil, &c); err != nil {
-					return err
-				}
-				if format.value == "json" {
-					return render.JSON(a.out, c)
-				}
-				verb := "Removed"
-				if dryRun {
-					verb = "Would remove"
-				}
-				render.Paragraph(a.out, "%s %s (%s). Sweeps need %d; %d more are spared, being younger than --keep or than an unfinished sweep.",
-					verb, render.Count(c.Removed, "object"), render.Bytes(c.Bytes), c.Needed, c.Spared)
-				return nil
-			})
+			c, err := a.client().Collect(cmd.Context(), keep, dryRun)
+			if err != nil {
+				return err
+			}
+			if format.value == "json" {
+				return render.JSON(a.out, c)
+			}
+			verb := "Removed"
+			if dryRun {
+				verb = "Would remove"
+			}
+			render.Paragraph(a.out, "%s %s (%s). Sweeps need %d; %d more are spared, being younger than --keep or than an unfinished sweep.",
+				verb, render.Count(c.Removed, "object"), render.Bytes(c.Bytes), c.Needed, c.Spared)
+			return nil
 		},
 	}
 	format = formatFlag(cmd.Flags(), "table", "json")

@@ -48,6 +48,13 @@ func (s *server) routeAPI(mux *http.ServeMux) {
 		}
 		return s.results.Compare(r.Context(), r.PathValue("name"), q)
 	})
+	s.route(mux, "GET /api/sweeps/{name}/reading", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
+		worked, err := s.Archive.Named(r.Context(), r.PathValue("name"))
+		if err != nil {
+			return nil, err
+		}
+		return worked.Reading(), nil
+	})
 	s.route(mux, "GET /api/workers", quick, 0, func(http.ResponseWriter, *http.Request) (any, error) { return s.workers(), nil })
 	s.route(mux, "DELETE /api/sweeps/{name}", quick, 0, s.delete)
 	s.route(mux, "POST /api/gc", slow, 0, s.collect)

@@ -40,3 +40,11 @@ func (f *Description) scale(stated func(pick int) float64, h Hints) {
 		}
 	}
 }
+
+// Gain returns what turns values in a unit, as a user spelt it, into microvolts. A blank unit is microvolts.
+func Gain(unit string) (float64, error) {
+	if unit == "" {
+		return 1, nil
+	}
+	return gainOf(unit), new(Hints).Set("", unit)
+}

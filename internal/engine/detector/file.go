@@ -13,6 +13,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/exact"
@@ -36,6 +37,10 @@ type File struct {
 	// Leaky says that the trials were chosen on shuffled folds.
 	Leaky     bool       `json:"leaky,omitempty"`
 	Detectors []Detector `json:"detectors"`
+	// Read is how the sweep's data was read, and so how new files are read by default.
+	Read recording.Reading `json:"read,omitzero"`
+	// Learned identifies the recordings that the detectors learned from, by subject.
+	Learned map[string]Fingerprints `json:"learned,omitempty"`
 }
 
 // Detector scores one target for one subject.
@@ -52,6 +57,8 @@ type Detector struct {
 	Calibrator score.Calibrator `json:"calibrator"`
 	Alarm      step.Step        `json:"alarm,omitzero"`
 	Combine    string           `json:"combine,omitempty"`
+	// LearnedFrom lists the subjects whose recordings any member was fitted on.
+	LearnedFrom []string `json:"learned_from,omitempty"`
 }
 
 // Member is one trial, refitted on all labelled data.

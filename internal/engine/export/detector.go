@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/evaluate"
 	"github.com/szsweep/szsweep/internal/engine/keys"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/task"
@@ -30,7 +30,7 @@ const (
 
 // candidate is a trial of one leaderboard, with what it takes to refit it.
 type candidate struct {
-	record *archive.Record
+	record *leaderboard.Record
 	plan   study.Plan
 }
 
@@ -55,6 +55,9 @@ func (e exporter) detector(ctx context.Context, id api.BoardID) (detector.Detect
 		return e.refit(ctx, trials[i], &d.Members[i])
 	})
 	if err != nil {
+		return d, err
+	}
+	if d.LearnedFrom, err = e.trainingSubjects(ctx, trials); err != nil {
 		return d, err
 	}
 	if id.Subject != api.AllSubjects {
@@ -159,6 +162,26 @@ func (e exporter) refit(ctx context.Context, c candidate, m *detector.Member) er
 		}
 		return json.Unmarshal(data, &m.Fitted)
 	})
+}
+
+// trainingSubjects lists the subjects that any of the candidates is refitted on.
+func (e exporter) trainingSubjects(ctx context.Context, candidates []candidate) ([]string, error) {
+	var subjects []string
+	for _, c := range candidates {
+		fit, err := c.plan.Validation.Refit(ctx, e.study)
+		if err != nil {
+			return nil, err
+		}
+		for _, part := range fit.Parts {
+			t, err := e.study.Timeline(ctx, part.Timeline)
+			if err != nil {
+				return nil, err
+			}
+			subjects = append(subjects, t.Subject)
+		}
+	}
+	slices.Sort(subjects)
+	return slices.Compact(subjects), nil
 }
 
 // sameRows reports whether two candidates score the same windows, so that their scores can be averaged.

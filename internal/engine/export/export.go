@@ -50,11 +50,31 @@ func File(
 	if err != nil {
 		return nil, err
 	}
-	file := &detector.File{Sweep: name, Leaky: sweep.Leaky, Detectors: make([]detector.Detector, len(ids))}
-	return file, parallel.Each(len(ids), func(i int) (err error) {
+	file := &detector.File{Sweep: name, Leaky: sweep.Leaky, Read: s.Reading(), Detectors: make([]detector.Detector, len(ids))}
+	err = parallel.Each(len(ids), func(i int) (err error) {
 		file.Detectors[i], err = e.detector(ctx, ids[i])
 		return err
 	})
+	file.Learned = fingerprints(s, file.Detectors)
+	return file, err
+}
+
+// fingerprints identifies the labelled recordings of each subject that any of the detectors learned from.
+func fingerprints(s *study.Study, detectors []detector.Detector) map[string]detector.Fingerprints {
+	learned := map[string]detector.Fingerprints{}
+	for _, d := range detectors {
+		for _, subject := range d.LearnedFrom {
+			learned[subject] = nil
+		}
+	}
+	for i := range s.Recordings {
+		r := &s.Recordings[i]
+		if known, wanted := learned[r.Subject]; wanted && !r.Unlabelled {
+			known.Add(r)
+			learned[r.Subject] = known
+		}
+	}
+	return learned
 }
 
 // usable returns the leaderboards on which the requested trial is complete, or by default those that have a winner.

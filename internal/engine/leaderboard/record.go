@@ -43,8 +43,7 @@ type Record struct {
 }
 
 // Params lists the keys that a row's parameters can have, in the order of a pipeline.
-var Params = []string{"preprocess", "channels", "window", "step", "features", "pool", "select", "balance",
-	"classifier", "combine", "threshold", "alarm", "scope"}
+var Params = search.Axes()
 
 // Before reports whether r ranks above other.
 func (r *Record) Before(other *Record) bool {

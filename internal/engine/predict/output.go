@@ -1,14 +1,18 @@
 package predict
 
 import (
+	"bytes"
 	"encoding/csv"
 	"io"
+	"os"
 	"path"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -19,26 +23,6 @@ func decimal(value float64) string { return strconv.FormatFloat(value, 'g', -1, 
 
 func (s Scored) place(target string) int {
 	return slices.IndexFunc(s.Detectors, func(d *detector.Detector) bool { return d.Target == target })
-}
-
-// WriteScores writes a line of CSV for each window and target.
-func WriteScores(w io.Writer, all []Scored) error {
-	out := csv.NewWriter(w)
-	_ = out.Write([]string{"path", "subject", "target", "start", "end", "score", "alarm"}) // out.Error keeps any failure
-	for _, s := range all {
-		name := s.Path
-		if s.Table {
-			name += "#" + s.Group
-		}
-		for i, result := range s.Results {
-			for _, window := range result.Windows {
-				_ = out.Write([]string{text.Cell(name), text.Cell(s.Subject), s.Detectors[i].Target, decimal(window.Start), decimal(window.End),
-					decimal(window.Score), strconv.FormatBool(window.Alarm)})
-			}
-		}
-	}
-	out.Flush()
-	return out.Error()
 }
 
 // WriteSubmission writes a Kaggle submission in the form of the contest whose layout the clips have.
@@ -70,11 +54,11 @@ func WriteSubmission(w io.Writer, layout string, all []Scored) error {
 	return csv.NewWriter(w).WriteAll(lines)
 }
 
-// WriteEvents writes the alarms of a recording's first detector as an SzCORE events file.
-func WriteEvents(w io.Writer, s Scored) error {
-	var events []dataset.Event
-	joiner := s.Detectors[0].NewEvents()
-	for _, window := range s.Results[0].Windows {
+// alarms returns the unbroken alarms of one of the recording's detectors.
+func (s Scored) alarms(target int) []recording.Event {
+	var events []recording.Event
+	joiner := s.Detectors[target].NewEvents()
+	for _, window := range s.Results[target].Windows {
 		if _, ended := joiner.Push(window); ended != nil {
 			events = append(events, *ended)
 		}
@@ -82,5 +66,40 @@ func WriteEvents(w io.Writer, s Scored) error {
 	if last := joiner.Close(); last != nil {
 		events = append(events, *last)
 	}
-	return dataset.WriteEvents(w, events, s.End())
+	return events
+}
+
+// WriteEvents writes the alarms of a recording's first detector as an SzCORE events file.
+func WriteEvents(w io.Writer, s Scored) error { return dataset.WriteEvents(w, s.alarms(0), s.End()) }
+
+// WriteEventFiles writes each recording's events file under dir, named as BIDS does. It writes none if any would
+// replace a file.
+func WriteEventFiles(dir string, all []Scored) error {
+	paths := make([]string, len(all))
+	taken := map[string]bool{}
+	for i, s := range all {
+		name := filepath.FromSlash(s.Path)
+		if !filepath.IsLocal(name) {
+			name = filepath.Base(name)
+		}
+		name = strings.TrimSuffix(strings.TrimSuffix(name, filepath.Ext(name)), "_eeg")
+		paths[i] = filepath.Join(dir, name+"_events.tsv")
+		if _, err := os.Stat(paths[i]); err == nil || taken[paths[i]] {
+			return fault.Inputf("%s would be overwritten; name a new folder with -o", paths[i])
+		}
+		taken[paths[i]] = true
+	}
+	for i, s := range all {
+		var events bytes.Buffer
+		if err := WriteEvents(&events, s); err != nil {
+			return err
+		}
+		if err := os.MkdirAll(filepath.Dir(paths[i]), 0o755); err != nil {
+			return fault.Input(err)
+		}
+		if err := os.WriteFile(paths[i], events.Bytes(), 0o644); err != nil {
+			return fault.Input(err)
+		}
+	}
+	return nil
 }

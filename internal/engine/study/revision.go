@@ -17,6 +17,7 @@ import (
 	"github.com/szsweep/szsweep/examples"
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
@@ -40,6 +41,8 @@ type Revision struct {
 	// Data is the data's path as the user gave it.
 	Data   string `json:"data"`
 	Layout string `json:"layout"`
+	// Read is what the flags and the sweep file said about how to read the data.
+	Read recording.Reading `json:"read,omitzero"`
 	// Recordings are the labelled ones, then the test clips that Key labels.
 	Recordings []dataset.Recording `json:"recordings"`
 	// Key labels test clips by their path: "interictal", "ictal", "early" or "preictal".
@@ -58,6 +61,8 @@ type Request struct {
 	Path string
 	// Data, Preset and Name are the flags of those names.
 	Data, Preset, Name string
+	// Source, if not empty, is the text of a sweep file to run on the data at Path.
+	Source []byte
 	// Scopes, if set, replace those of the space.
 	Scopes  []string
 	Plugins []step.Def
@@ -89,11 +94,8 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 	r.Name = cmp.Or(req.Name, r.Name, sweep.Name)
 	o := req.Scan
 	o.Subjects, o.Sets, o.SkipUnlabelled = sweep.Subjects, sweep.Read.Sets, sweep.Holdout == ""
-	if o.Channels == nil {
-		o.Channels = sweep.Read.Channels
-	}
-	o.Rate, o.Variable = cmp.Or(o.Rate, sweep.Read.Rate), cmp.Or(o.Variable, sweep.Read.Variable)
-	o.Orientation, o.Unit = cmp.Or(o.Orientation, sweep.Read.Orientation), cmp.Or(o.Unit, sweep.Read.Unit)
+	Inherit(&o, written(sweep.Read))
+	r.Read = ReadingOf(o)
 	set, err := dataset.Scan(ctx, path, o)
 	if err != nil {
 		return nil, "", err
@@ -119,6 +121,8 @@ func (req Request) source(r *Revision) (base string, err error) {
 	}
 	isData := info.IsDir() || isDataFile(req.Path)
 	switch {
+	case len(req.Source) > 0 && (!isData || req.Preset != ""):
+		return "", fault.Inputf("give only one of a sweep file, its text and a preset")
 	case !isData && req.Preset != "":
 		return "", fault.Inputf("%s is a sweep file, and so is --preset %s; give the preset a data folder instead", req.Path, req.Preset)
 	case isData && req.Data != "":
@@ -139,6 +143,10 @@ func (req Request) source(r *Revision) (base string, err error) {
 		if r.Name = strings.TrimSuffix(r.Name, filepath.Ext(r.Name)); strings.EqualFold(r.Name, "manifest") {
 			r.Name = filepath.Base(filepath.Dir(absolute))
 		}
+	}
+	if len(req.Source) > 0 {
+		r.File, r.Source = "sweep.yaml", req.Source
+		return ".", err
 	}
 	r.File = req.Path // with no source, every axis has the default that suits the data
 	return ".", err

@@ -140,7 +140,12 @@ func Get[T any](ctx context.Context, c *Client, path string) (T, error) {
 
 // Rows visits the rows of a sweep that a query selects, without holding them all.
 func (c *Client) Rows(ctx context.Context, name string, q Query, visit func(Row) error) error {
-	body, err := c.Open(ctx, http.MethodGet, Path(name, "/leaderboard?"+q.Values().Encode()), nil)
+	return Each(ctx, c, Path(name, "/leaderboard?"+q.Values().Encode()), visit)
+}
+
+// Each visits the elements of the JSON array at a path, without holding them all.
+func Each[T any](ctx context.Context, c *Client, path string, visit func(T) error) error {
+	body, err := c.Open(ctx, http.MethodGet, path, nil)
 	if err != nil {
 		return err
 	}
@@ -150,11 +155,11 @@ func (c *Client) Rows(ctx context.Context, name string, q Query, visit func(Row)
 		return c.broken(err)
 	}
 	for d.More() {
-		var row Row
-		if err := d.Decode(&row); err != nil {
+		var element T
+		if err := d.Decode(&element); err != nil {
 			return c.broken(err)
 		}
-		if err := visit(row); err != nil {
+		if err := visit(element); err != nil {
 			return err
 		}
 	}

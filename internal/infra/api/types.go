@@ -5,9 +5,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"slices"
+	"strings"
 	"time"
-
-	"github.com/szsweep/szsweep/search/score"
 )
 
 // AllSubjects is the subject of rows that cover every subject together.
@@ -29,14 +28,23 @@ const (
 	Failed   = "failed"
 )
 
-// Metrics maps names to values. In JSON every known metric is present, and an undefined one is null.
+// Metrics maps names to values. In JSON an undefined metric is null if it is one of [StandardMetrics], and absent
+// otherwise.
 type Metrics map[string]float64
+
+// StandardMetrics are in every export, defined or not. The list never changes, so that a new metric does not change the
+// exports of sweeps to which it does not apply.
+var StandardMetrics = strings.Fields(`auc auc_sd auc_low auc_high auc_pooled average_precision sensitivity specificity
+	precision f1 accuracy majority seizures detected detection_rate latency latency_sd quiet_segments quiet_alarms
+	false_alarms false_alarms_per_day time_in_warning event_reference event_tp event_fp event_sensitivity event_precision
+	event_f1 event_false_alarms_per_day sample_reference sample_tp sample_fp sample_sensitivity sample_precision sample_f1
+	sample_false_alarms_per_day`)
 
 // MarshalJSON implements json.Marshaler.
 func (m Metrics) MarshalJSON() ([]byte, error) {
 	all := map[string]*float64{}
-	for _, metric := range score.Catalog() {
-		all[metric.Name] = nil
+	for _, name := range StandardMetrics {
+		all[name] = nil
 	}
 	for name, value := range m {
 		all[name] = &value

@@ -26,10 +26,13 @@ func JSON(w io.Writer, value any) error {
 }
 
 // RowsJSON writes an array with a row on each line. It writes nothing if rows fails at once.
-func RowsJSON(w io.Writer, rows Rows) error {
+func RowsJSON(w io.Writer, rows Rows) error { return ArrayJSON(w, rows) }
+
+// ArrayJSON writes the elements that each visits as an array, one on each line. It writes nothing if each fails at once.
+func ArrayJSON[T any](w io.Writer, each func(visit func(T) error) error) error {
 	out, separator := bufio.NewWriter(w), "[\n"
-	err := rows(func(r api.Row) error {
-		data, err := json.Marshal(r)
+	err := each(func(element T) error {
+		data, err := json.Marshal(element)
 		if err == nil {
 			_, err = out.Write(append([]byte(separator), data...))
 		}
@@ -47,28 +50,67 @@ func RowsJSON(w io.Writer, rows Rows) error {
 	return out.Flush()
 }
 
-// RowsCSV writes a header and a line for each row. An undefined figure is an empty cell.
-func RowsCSV(w io.Writer, rows Rows) error {
-	params := slices.DeleteFunc(slices.Clone(leaderboard.Params), func(name string) bool { return name == "scope" })
-	var metrics []string
-	for _, m := range score.Catalog() {
-		metrics = append(metrics, m.Name)
+// standardParams have a column in every CSV file. Like [api.StandardMetrics], the list never changes.
+var standardParams = []string{"preprocess", "channels", "window", "step", "features", "pool", "select", "balance",
+	"classifier", "combine", "threshold", "alarm", "scope"}
+
+// extraColumns are the parameters and metrics beyond the standard ones that some row has. They go after all other columns.
+type extraColumns struct{ params, metrics []string }
+
+func findExtraColumns(rows Rows) (extraColumns, error) {
+	var extra extraColumns
+	params, metrics := map[string]bool{}, map[string]bool{}
+	err := rows(func(r api.Row) error {
+		for name, label := range r.Params {
+			params[name] = params[name] || label != "" && label != "none"
+		}
+		for name := range r.Metrics {
+			metrics[name] = true
+		}
+		return nil
+	})
+	for _, name := range leaderboard.Params {
+		if params[name] && !slices.Contains(standardParams, name) {
+			extra.params = append(extra.params, name)
+		}
 	}
+	for _, m := range score.Catalog() {
+		if metrics[m.Name] && !slices.Contains(api.StandardMetrics, m.Name) {
+			extra.metrics = append(extra.metrics, m.Name)
+		}
+	}
+	return extra, err
+}
+
+// appendCells appends a row's parameters and metrics of the given names to a line.
+func appendCells(line []string, r api.Row, params, metrics []string) []string {
+	for _, name := range params {
+		line = append(line, text.Cell(r.Params[name]))
+	}
+	for _, name := range metrics {
+		line = append(line, cell(r.Metrics, name))
+	}
+	return line
+}
+
+// RowsCSV writes a header and a line for each row. An undefined figure is an empty cell. It goes through the rows twice,
+// the first time to find the columns.
+func RowsCSV(w io.Writer, rows Rows) error {
+	extra, err := findExtraColumns(rows)
+	if err != nil {
+		return err
+	}
+	params := slices.DeleteFunc(slices.Clone(standardParams), func(name string) bool { return name == "scope" })
+	metrics := api.StandardMetrics
 	out := csv.NewWriter(w)
 	header := slices.Concat([]string{"subject", "target", "scope", "rank", "trial"}, params, metrics, []string{
 		"interval_low", "interval_high", "corrected", "tied", "feasible", "status", "leaky", "cost", "channel_count", "front",
-		"test_auc", "test_auc_pooled", "note"})
+		"test_auc", "test_auc_pooled", "note"}, extra.params, extra.metrics)
 	if err := out.Write(header); err != nil {
 		return err
 	}
-	err := rows(func(r api.Row) error {
-		line := []string{text.Cell(r.Subject), r.Target, r.Scope, strconv.Itoa(r.Rank), r.Trial}
-		for _, name := range params {
-			line = append(line, text.Cell(r.Params[name]))
-		}
-		for _, name := range metrics {
-			line = append(line, cell(r.Metrics, name))
-		}
+	err = rows(func(r api.Row) error {
+		line := appendCells([]string{text.Cell(r.Subject), r.Target, r.Scope, strconv.Itoa(r.Rank), r.Trial}, r, params, metrics)
 		var low, high, corrected string
 		if r.Interval != nil {
 			low, high = exact(r.Interval.Low), exact(r.Interval.High)
@@ -76,9 +118,10 @@ func RowsCSV(w io.Writer, rows Rows) error {
 		if r.Verdict != nil && r.Verdict.Corrected != nil {
 			corrected = exact(r.Verdict.Corrected.Value)
 		}
-		return out.Write(append(line, low, high, corrected, strconv.FormatBool(r.Tied), strconv.FormatBool(r.Feasible), r.Status,
+		line = append(line, low, high, corrected, strconv.FormatBool(r.Tied), strconv.FormatBool(r.Feasible), r.Status,
 			strconv.FormatBool(r.Leaky), exact(r.Cost), strconv.Itoa(r.Channels), strconv.FormatBool(r.Front),
-			cell(r.Holdout, "auc"), cell(r.Holdout, "auc_pooled"), text.Cell(r.Note)))
+			cell(r.Holdout, "auc"), cell(r.Holdout, "auc_pooled"), text.Cell(r.Note))
+		return out.Write(appendCells(line, r, extra.params, extra.metrics))
 	})
 	if err != nil {
 		return err
@@ -99,22 +142,23 @@ func cell(metrics api.Metrics, name string) string {
 // ComparisonsCSV writes a line for each pipeline and scope.
 func ComparisonsCSV(w io.Writer, s api.Sweep, comparisons []api.Comparison) error {
 	metrics := []string{"seizures", "detected", "latency", "latency_sd", "quiet_segments", "quiet_alarms"}
-	lines := [][]string{slices.Concat([]string{"subject", "target", "trial"}, leaderboard.Params, metrics,
-		[]string{"metric", "value", "difference", "difference_low", "difference_high", "leaky"})}
+	extra, _ := findExtraColumns(func(visit func(api.Row) error) error { // Its visit never fails.
+		for _, c := range comparisons {
+			_ = visit(api.Row{Params: c.Params})
+		}
+		return nil
+	})
+	lines := [][]string{slices.Concat([]string{"subject", "target", "trial"}, standardParams, metrics,
+		[]string{"metric", "value", "difference", "difference_low", "difference_high", "leaky"}, extra.params)}
 	for _, c := range comparisons {
 		for _, r := range c.Scopes {
-			line := []string{text.Cell(r.Subject), r.Target, r.Trial}
-			for _, name := range leaderboard.Params {
-				line = append(line, text.Cell(r.Params[name]))
-			}
-			for _, name := range metrics {
-				line = append(line, cell(r.Metrics, name))
-			}
+			line := appendCells([]string{text.Cell(r.Subject), r.Target, r.Trial}, r.Row, standardParams, metrics)
 			difference := make([]string, 3)
 			if d := r.Difference; d != nil {
 				difference = []string{exact(d.Value), exact(d.Low), exact(d.High)}
 			}
-			lines = append(lines, slices.Concat(line, []string{s.RankBy, cell(r.Metrics, s.RankBy)}, difference, []string{strconv.FormatBool(r.Leaky)}))
+			line = slices.Concat(line, []string{s.RankBy, cell(r.Metrics, s.RankBy)}, difference, []string{strconv.FormatBool(r.Leaky)})
+			lines = append(lines, appendCells(line, r.Row, extra.params, nil))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(lines)

@@ -21,4 +21,7 @@ func Model(w io.Writer, f *detector.File) {
 		}
 		Paragraph(w, "%s, %s: %s %s", cmp.Or(d.Subject, "New subjects"), d.Target, made, strings.Join(ids, " "))
 	}
+	if !f.Read.IsZero() {
+		Paragraph(w, "New files are read as the sweep's were, unless a flag says otherwise: %s", f.Read)
+	}
 }
