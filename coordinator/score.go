@@ -68,8 +68,9 @@ func (s *sweeper) score(
 				return nil, nil, err
 			}
 			record.Result = keys[i].Sum
+			s.state.warn(ranking.Warnings(s.study.Sweep, &record, results[i])...)
 			if holdout != nil {
-				ranking.SetHoldout(&record, holdout[i])
+				ranking.SetHoldout(s.study.Sweep, &record, holdout[i])
 				if holdout[i].Skipped != "" {
 					s.state.warn(g.board.Subject + ": for some trials " + ranking.HoldoutNote(holdout[i].Skipped))
 				}

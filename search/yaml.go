@@ -34,6 +34,8 @@ func (s *Sweep) TrialYAML(t Trial) string {
 		"unit": s.Read.Unit, "sets": s.Read.Sets, "channels": s.Read.Channels})
 	section(labelsDef, map[string]any{"rule": s.Labels.Rule, "margin": s.Labels.Margin, "early": s.Labels.Early,
 		"horizon": s.Labels.Horizon, "period": s.Labels.Period, "gap": s.Labels.Gap})
+	section(spansDef, map[string]any{"before": writtenSpan(s.Spans.Before), "after": writtenSpan(s.Spans.After),
+		"merge": writtenSpan(s.Spans.Merge), auto: s.Spans.Auto})
 
 	out.WriteString("space:\n")
 	params := s.Params(t)
@@ -128,4 +130,11 @@ func stackYAML(members []string) string {
 		return members[0]
 	}
 	return "{stack: " + listYAML(members) + "}"
+}
+
+func writtenSpan(seconds *float64) any {
+	if seconds == nil {
+		return usual
+	}
+	return *seconds
 }

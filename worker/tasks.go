@@ -104,6 +104,7 @@ func (w *worker) score(ctx context.Context, t *task.Score) (int, error) {
 	if err != nil || len(lacking) == 0 {
 		return 0, err
 	}
+	evaluate.Order(lacking, t.Decisions)
 	judge, err := evaluate.NewJudge(ctx, w.fitter.Loader, *t)
 	if err != nil {
 		return 0, err

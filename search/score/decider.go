@@ -110,15 +110,26 @@ func (d *decider) countMistakes(stretch int, t *tally) {
 	}
 }
 
-// firstAlarm returns the end of the first window of the seizure in which the alarm is on, if there is one.
-func (d *decider) firstAlarm(z seizure) (end float64, detected bool) {
-	end = math.Inf(1)
+// firstAlarm reports whether the alarm is on during a seizure, and returns the seconds from its onset to the end of
+// the first window in which it is. That is NaN if the onset is unknown.
+func (d *decider) firstAlarm(z seizure) (latency float64, detected bool) {
+	latency = math.Inf(1)
 	for _, p := range z.parts {
-		if alarm, ok := p.firstOverlap(d.alarms[p.stretch]); ok {
-			end, detected = min(end, d.stretches[p.stretch].Ends[max(alarm.first, p.first)]), true
+		s := &d.stretches[p.stretch]
+		alarm, ok := p.firstOverlap(d.alarms[p.stretch])
+		switch {
+		case !ok:
+			continue
+		case s.Delays == nil:
+			latency = min(latency, s.Ends[max(alarm.first, p.first)]-p.onset)
+		default: // the clips may be in any order
+			for on := range intersection(d.alarms[p.stretch], []run{p.run}) {
+				latency = min(latency, slices.Min(s.Delays[on.first:on.last]))
+			}
 		}
+		detected = true
 	}
-	return end, detected
+	return latency, detected
 }
 
 // peaks returns the highest threshold that starts an alarm during each seizure, from the highest down and

@@ -103,6 +103,9 @@ func (h *Held) appendRanked(to []ranked) []ranked {
 	return to
 }
 
+// FoldsWithAUC returns the number of folds that hold both classes. The metric auc is the mean over those.
+func (h *Held) FoldsWithAUC() int { return len(h.ranks.areas) }
+
 // Metrics returns every metric that is defined, given each fold's threshold. A fold with none gets 0.5.
 func (h *Held) Metrics(thresholds map[int]float64, alarm step.Step) Metrics {
 	decided := h.decide(thresholds, parseRule(alarm))
@@ -124,17 +127,17 @@ func (h *Held) decide(thresholds map[int]float64, r rule) *decision {
 	h.countWindows(d)
 	var latency float64
 	for _, z := range h.seizures {
-		end, detected := h.firstAlarm(z)
+		delay, detected := h.firstAlarm(z)
 		if !detected {
 			continue
 		}
 		t := &d.units[h.unitOf[z.parts[0].stretch]]
 		t.detected++
-		if !math.IsNaN(z.onset) {
-			d.latencies = append(d.latencies, end-z.onset)
-			latency += end - z.onset
+		if !math.IsNaN(delay) {
+			d.latencies = append(d.latencies, delay)
+			latency += delay
 			t.timed++
-			t.latency += end - z.onset
+			t.latency += delay
 		}
 	}
 	for _, recording := range h.recordings {

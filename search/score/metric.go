@@ -22,6 +22,8 @@ type Metric struct {
 	Unit Unit `json:"-"`
 	// Needs lists the traits that the data must have for the metric to be defined.
 	Needs Traits `json:"-"`
+	// OnRequest keeps the metric off the leaderboard of a sweep that neither names such a metric nor sets spans.
+	OnRequest bool `json:"-"`
 }
 
 // Unit is the kind of number that a metric is. It sets the metric's range, and how it is printed and pooled.

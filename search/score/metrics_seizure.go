@@ -56,19 +56,19 @@ var seizureMetrics = []definition{
 	},
 	{
 		Metric: Metric{Name: "joined_seizures", Help: "times that an alarm ran on from a seizure into one close behind",
-			Unit: Count, Lower: true, Decided: true, Needs: Ordered},
+			Unit: Count, Lower: true, Decided: true, Needs: Ordered, OnRequest: true},
 		value: func(o *outcome) (float64, bool) { return provided(o.seizures > 0, o.joined) },
 	},
 	{
 		Metric: Metric{Name: "seizure_precision", Help: "detected / (detected + false_alarms + joined_seizures)",
-			Decided: true, Needs: Ordered},
+			Decided: true, Needs: Ordered, OnRequest: true},
 		value: func(o *outcome) (float64, bool) { return o.seizureHits().precision() },
 	},
 	{
 		Metric: Metric{Name: "seizure_f1", Help: "F1 over seizures and alarms, with none of them merged",
-			Decided: true, Needs: Ordered},
+			Decided: true, Needs: Ordered, OnRequest: true},
 		value: func(o *outcome) (float64, bool) { return o.seizureHits().f1() },
-		ties:  eventF1Ties,
+		ties:  seizureF1Ties,
 	},
 	{
 		Metric: Metric{Name: "time_in_warning", Help: "share of the time with the alarm on, when forecasting",

@@ -20,7 +20,6 @@ var szcoreMetrics = []definition{
 	}, func(m *matches) (float64, bool) { return m.event.precision() }),
 	szcoreMetric(definition{
 		Metric: Metric{Name: "event_f1", Help: "F1 over events", Decided: true},
-		ties:   eventF1Ties,
 	}, func(m *matches) (float64, bool) { return m.event.f1() }),
 	szcoreMetric(definition{
 		Metric: Metric{Name: "event_false_alarms_per_day", Help: "false events in 24 h of recording",

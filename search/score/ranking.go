@@ -18,17 +18,18 @@ func Meets(m Metrics, cs []Constraint) bool {
 	return true
 }
 
-// The metrics that break ties. An F1 over a few seizures ties often, so before latency it asks which
-// pipeline separates the windows better, and so has more room for a weaker seizure or a louder artefact.
+// The metrics that break ties.
 var (
 	rankTies     = []string{"auc_pooled", "average_precision"}
 	decisionTies = []string{"false_alarms_per_day", "latency"}
-	eventF1Ties  = []string{"false_alarms_per_day", "average_precision", "latency"}
+	// An F1 over a few seizures ties often. Trials with the same F1 and false alarms have caught as many seizures, so
+	// the next question is which separates the windows better, and so has more room for a weaker seizure.
+	seizureF1Ties = []string{"false_alarms_per_day", "average_precision"}
 )
 
 // RankKeys returns the numbers by which a trial is ranked under a metric: the metric itself, and then
 // those that break its ties. Larger is better in each, and an undefined metric is below any other value.
-func RankKeys(metric string, m Metrics) (keys [4]float64) {
+func RankKeys(metric string, m Metrics) (keys [3]float64) {
 	d := lookup(metric)
 	ties := d.ties
 	switch {

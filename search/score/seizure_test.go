@@ -133,20 +133,20 @@ func TestPeakIsTheHighestThresholdThatStartsAnAlarm(t *testing.T) {
 	}
 }
 
-func TestTiesInAnEventF1(t *testing.T) {
-	for _, metric := range []string{"seizure_f1", "event_f1"} {
-		ranked := []Metrics{
-			{metric: 1, "false_alarms_per_day": 0, "average_precision": 0.9, "latency": 3},
-			{metric: 1, "false_alarms_per_day": 0, "average_precision": 0.9, "latency": 5},
-			{metric: 1, "false_alarms_per_day": 0, "average_precision": 0.8, "latency": 1},
-			{metric: 1, "false_alarms_per_day": 1, "average_precision": 1, "latency": 1},
-			{metric: 0, "false_alarms_per_day": 0, "average_precision": 1},
-			{},
-		}
+func TestTiesInAnF1OverEvents(t *testing.T) {
+	row := func(f1, falseAlarms, precision, latency float64) Metrics {
+		return Metrics{"seizure_f1": f1, "event_f1": f1,
+			"false_alarms_per_day": falseAlarms, "average_precision": precision, "latency": latency}
+	}
+	for metric, ranked := range map[string][]Metrics{
+		"seizure_f1": {row(1, 0, 0.9, 5), row(1, 0, 0.8, 1), row(1, 1, 1, 1), row(0, 0, 1, 0), {}},
+		// Sweeps that were written for the first release keep their order, in which latency comes second.
+		"event_f1": {row(1, 0, 0.8, 1), row(1, 0, 0.9, 5), row(1, 1, 1, 1), row(0, 0, 1, 0), {}},
+	} {
 		for i := 1; i < len(ranked); i++ {
 			above, below := RankKeys(metric, ranked[i-1]), RankKeys(metric, ranked[i])
 			if slices.Compare(above[:], below[:]) <= 0 {
-				t.Errorf("%v does not rank above %v", ranked[i-1], ranked[i])
+				t.Errorf("by %s, %v does not rank above %v", metric, ranked[i-1], ranked[i])
 			}
 		}
 	}

@@ -38,6 +38,15 @@ type Stretch struct {
 	Step float64
 	// Spans is nil for [DefaultSpans].
 	Spans *Spans
+
+	// Subject tells apart the stretches of several subjects.
+	Subject string
+	// EventNumbers, unless it is nil, identifies each of the Events among the subject's. An event that lies in
+	// several recordings has the same number in each, and counts once.
+	EventNumbers []int
+	// Delays, unless it is nil, holds the seconds from the seizure's onset to the end of each window. It is for clips
+	// that do not begin at the onset, or do not follow each other.
+	Delays []float64
 }
 
 func (s *Stretch) spans() Spans {
@@ -76,41 +85,46 @@ func (s *Stretch) Background() []bool {
 	return marks
 }
 
-// seizure is an event to detect. A gap in the recording can spread it over several stretches.
-type seizure struct {
-	onset float64 // NaN if unknown
-	parts []part
-}
+// seizure is an event to detect. Gaps in the signal can spread it over several stretches.
+type seizure struct{ parts []part }
 
-// part is a half-open range of one stretch's windows.
+// part is the windows of one stretch that a seizure covers.
 type part struct {
 	stretch int
 	run
+	onset float64 // on that stretch's clock; NaN if unknown
+}
+
+// seizureKey is what the parts of one seizure have in common.
+type seizureKey struct {
+	subject          string
+	group, recording int
+	event            uint64
 }
 
 func findSeizures(stretches []Stretch) []seizure {
-	type key struct {
-		group, recording int
-		onset            uint64
-	}
 	var found []seizure
-	index := map[key]int{}
-	add := func(onset float64, p part) {
+	index := map[seizureKey]int{}
+	add := func(p part, number int) {
 		s := &stretches[p.stretch]
-		k := key{s.Group, s.Recording, math.Float64bits(onset)}
-		// A seizure goes on only in a later stretch; otherwise this is another subject's, with the same numbers.
-		if i, ok := index[k]; !ok || s.From < stretches[found[i].parts[0].stretch].To {
-			index[k] = len(found)
-			found = append(found, seizure{onset: onset})
+		key := seizureKey{s.Subject, s.Group, s.Recording, math.Float64bits(p.onset)}
+		if len(s.EventNumbers) > 0 {
+			key.recording, key.event = -1, uint64(s.EventNumbers[number])
 		}
-		found[index[k]].parts = append(found[index[k]].parts, p)
+		// With no numbers, a seizure goes on only in a later stretch; otherwise this is another subject's.
+		i, known := index[key]
+		if !known || (len(s.EventNumbers) == 0 && s.From < stretches[found[i].parts[0].stretch].To) {
+			i, found = len(found), append(found, seizure{})
+			index[key] = i
+		}
+		found[i].parts = append(found[i].parts, p)
 	}
 	for i := range stretches {
 		s := &stretches[i]
-		for _, e := range s.Events {
+		for number, e := range s.Events {
 			if s.holds(e) {
 				first, last := s.covering(e.Onset, e.end())
-				add(e.Onset, part{i, run{first, last}})
+				add(part{i, run{first, last}, e.Onset}, number)
 			}
 		}
 		if len(s.Events) > 0 {
@@ -121,7 +135,7 @@ func findSeizures(stretches []Stretch) []seizure {
 			for s.Labels[last-1] != 1 {
 				last--
 			}
-			add(math.NaN(), part{i, run{first, last}})
+			add(part{i, run{first, last}, math.NaN()}, 0)
 		}
 	}
 	return found

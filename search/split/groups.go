@@ -6,13 +6,11 @@ import (
 	"sort"
 )
 
-// Times in seconds.
-const (
-	// Seizures nearer than this stay together: a cut between them would leave neither any surroundings.
-	leastGap = 30
-	// A seizure-free recording is not cut into pieces shorter than this.
-	leastPiece = 60
-)
+// DefaultLeastGap is the usual [Options.LeastGap], in seconds.
+const DefaultLeastGap = 30
+
+// leastPiece is the length, in seconds, below which a seizure-free recording is not cut.
+const leastPiece = 60
 
 // group is what the dealing of folds needs to know of a group.
 type group struct {
@@ -46,13 +44,14 @@ func (l layout) seizures() (n int) {
 // claim is the time that must stay with one seizure: the seizure itself and its lead.
 type claim struct {
 	from, to  float64
-	recording int
+	recording int // in which the seizure begins
 	id        int
 }
 
 // grouper cuts recordings into spans, and joins spans into groups by union-find.
 type grouper struct {
 	recs     []Recording
+	leastGap float64
 	spans    []Span
 	contents []group // of each span; clips' seizures are counted by group instead
 	parent   []int
@@ -61,7 +60,7 @@ type grouper struct {
 // findGroups makes the groups. Seizure-free recordings that are their own group are cut into the given number
 // of pieces. On a timeline, groups that interleave are joined, so that each is wholly before or after another.
 func findGroups(recs []Recording, o Options, timeline bool, pieces int) layout {
-	g := &grouper{recs: recs}
+	g := &grouper{recs: recs, leastGap: cmp.Or(o.LeastGap, DefaultLeastGap)}
 	named, claimed := map[string]int{}, map[int]int{}
 	for i, claims := range findClaims(recs, o.Lead) {
 		first := len(g.spans)
@@ -88,9 +87,13 @@ func findClaims(recs []Recording, lead float64) [][]claim {
 	var shared []claim // on the subject's clock
 	id := 0
 	for i, r := range recs {
-		for _, e := range r.Events {
+		for n, e := range r.Events {
 			end := e.Onset + e.Duration
 			if !r.Continuous || e.Onset >= r.To || (e.Onset < r.From && end <= r.From) {
+				continue
+			}
+			if n == 0 && r.Continues && id > 0 {
+				claims[i] = append(claims[i], claim{e.Onset, end, i - 1, id})
 				continue
 			}
 			id++
@@ -126,7 +129,7 @@ func (g *grouper) cut(i int, claims []claim, pieces int, claimed map[int]int) {
 	g.open(i, r.From)
 	var reach float64 // the end of the claims so far
 	for n, c := range claims {
-		if n > 0 && r.Group == "" && c.from-reach >= leastGap {
+		if n > 0 && r.Group == "" && c.from-reach >= g.leastGap {
 			g.open(i, (reach+c.from)/2)
 		}
 		if n == 0 || c.to > reach {
@@ -212,7 +215,9 @@ func (g *grouper) layout() layout {
 		l.spans[s].Group = id
 		if !g.recs[g.spans[s].Recording].Positive {
 			l.groups[id].seizures += g.contents[s].seizures
-			l.groups[id].background += max(0, g.contents[s].background)
+			if background := g.contents[s].background; background > 1e-6 { // less is rounding
+				l.groups[id].background += background
+			}
 		} else if !counted[id] { // a group's positive clips are one seizure
 			counted[id] = true
 			l.groups[id].seizures++

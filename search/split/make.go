@@ -25,6 +25,8 @@ type Recording struct {
 	// Start is the time of its second 0 on a clock that the subject's recordings share, or nil.
 	Start  *float64
 	Events []score.Event
+	// Continues says that the first event is the rest of the last event of the recording before.
+	Continues bool
 }
 
 // Options says how to split.
@@ -35,6 +37,9 @@ type Options struct {
 	Folds int
 	// Lead is the seconds before a seizure that stay with it, even in an earlier recording: for forecasting.
 	Lead float64
+	// LeastGap is the seconds between two seizures below which they stay together, since a cut would leave neither
+	// any surroundings. It is [DefaultLeastGap] by default.
+	LeastGap float64
 	// Learned says that thresholds are learned from inner fits. A [Forward] plan then only trains on its
 	// first two folds, so that every outer fit has an inner one.
 	Learned bool

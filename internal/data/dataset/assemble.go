@@ -177,6 +177,7 @@ func (s *scanner) recordings(e *entry) []recording.Recording {
 	for i, p := range f.Parts {
 		r.Subject, r.Label, r.Group, r.Unlabelled = p.Subject, p.Label, p.Group, p.Label == ""
 		r.Table, r.Samples, r.Pieces, r.Source.Rows = true, p.Samples, f.PartPieces[i], p.Rows
+		r.Times = p.Times
 		parts[i] = r
 	}
 	return parts

@@ -76,6 +76,7 @@ type Part struct {
 	Subject, Label, Group string
 	Rows                  []int // as in recording.Source
 	Samples               int64 // how many rows
+	Times                 *recording.Times
 }
 
 // Doubt adds a warning about the file.

@@ -170,6 +170,9 @@ func (ft *featureTable) describe(Hints) (f Description, err error) {
 		}
 		f.Parts = append(f.Parts, rows)
 	}
+	if start := slices.IndexFunc(ft.columns, func(name string) bool { return text.Key(name) == "start" }); start >= 0 {
+		f.timeParts(func(row int) float64 { return ft.values[row*len(ft.columns)+start] })
+	}
 	return f, nil
 }
 

@@ -66,7 +66,14 @@ type Recording struct {
 	Events   []Event   `json:"events"`
 
 	// Table marks rows of a feature table: Channels are its columns, Samples the rows, Rate is 1, and a missing cell is NaN.
+	// Once they are joined in time, Rate is the rows a second.
 	Table bool `json:"table,omitempty"`
+	// Times is set for rows of a feature table whose column "start" puts them in time.
+	Times *Times `json:"times,omitempty"`
+	// Preictal lists the runs of preictal rows of a feature table that is joined in time.
+	Preictal []Event `json:"preictal,omitempty"`
+	// Joined is set for a recording that Join or JoinRows made. Its Pieces are its files', and it has no Source.
+	Joined *Joined `json:"joined,omitempty"`
 
 	Pieces []digest.Sum `json:"pieces"` // digest.Bytes(EncodePiece(x)) of each run of PieceSamples samples
 	Source Source       `json:"source,omitzero"`
@@ -94,6 +101,22 @@ type FileState struct {
 	Companions []string
 	// Stamps is the digest of the sizes and times of the recording's own file and of its companions.
 	Stamps digest.Sum
+}
+
+// AllSegments returns the gap-free stretches of the recording; there is always at least one.
+func (r *Recording) AllSegments() []Segment {
+	if len(r.Segments) > 0 {
+		return r.Segments
+	}
+	return []Segment{{Samples: r.Samples}}
+}
+
+// Begin returns the time of the recording's first sample, in its own seconds.
+func (r *Recording) Begin() float64 {
+	if len(r.Segments) > 0 {
+		return r.Segments[0].Start
+	}
+	return 0
 }
 
 // End returns the time at which the recording ends, in its own seconds, gaps included.

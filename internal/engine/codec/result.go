@@ -64,4 +64,7 @@ type Result struct {
 	Thresholds map[int]float64 `json:"thresholds,omitempty"`
 	// Crossed reports that, in some fold, no threshold met both of the learned threshold's aims.
 	Crossed bool `json:"crossed,omitempty"`
+	// Folds counts the folds that were held out, and Lopsided those of them whose windows lack one of the classes.
+	Folds    int `json:"folds,omitempty"`
+	Lopsided int `json:"lopsided,omitempty"`
 }

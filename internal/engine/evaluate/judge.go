@@ -1,9 +1,9 @@
 package evaluate
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/engine/codec"
@@ -12,7 +12,6 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/search/score"
-	"github.com/szsweep/szsweep/search/split"
 	"github.com/szsweep/szsweep/step"
 )
 
@@ -31,7 +30,7 @@ type judged struct {
 	trees   int
 	combine string
 	held    *score.Held
-	inner   map[int][]score.Stretch // by round
+	inner   map[int]*score.Learner // by round
 }
 
 // NewJudge prepares a score task.
@@ -47,13 +46,13 @@ func NewJudge(ctx context.Context, loader *inputs.Loader, s task.Score) (*Judge,
 		if err != nil {
 			return nil, err
 		}
-		timed := !c.Table() && c.Plan.Scheme != split.Shuffled && v.Holdout == [16]byte{}
+		timed := c.Ordered() && v.Holdout == [16]byte{}
 		j.subjects = append(j.subjects, &judged{Validation: v, rounds: rounds, timed: timed})
 	}
 	return j, nil
 }
 
-// Result judges one decision. Decisions with the same trees and combination are cheapest one after another.
+// Result judges one decision. Decisions are cheapest in the order that [Order] gives.
 func (j *Judge) Result(ctx context.Context, d pipeline.Decision) (codec.Result, error) {
 	var result codec.Result
 	var helds []*score.Held
@@ -69,6 +68,8 @@ func (j *Judge) Result(ctx context.Context, d pipeline.Decision) (codec.Result, 
 		helds, metrics = append(helds, s.held), append(metrics, s.held.Metrics(thresholds, d.Alarm))
 		evidence = append(evidence, s.held.Evidence(j.metric, thresholds, d.Alarm))
 		result.Crossed = result.Crossed || crossed
+		result.Folds += len(thresholds)
+		result.Lopsided += len(thresholds) - s.held.FoldsWithAUC()
 		if len(j.subjects) == 1 && d.Learned() {
 			result.Thresholds = thresholds
 		}
@@ -79,14 +80,19 @@ func (j *Judge) Result(ctx context.Context, d pipeline.Decision) (codec.Result, 
 	}
 	result.Metrics, result.Evidence = metrics[0], &evidence[0]
 	if !j.subjects[0].timed {
-		maps.DeleteFunc(result.Metrics, func(name string, _ float64) bool { return !slices.Contains(untimed, name) })
+		result.Metrics.Restrict(^score.Ordered)
 	}
 	return result, nil
 }
 
-// untimed are the metrics that mean something when rows have no order in time.
-var untimed = []string{"auc", "auc_sd", "auc_pooled", "auc_low", "auc_high", "average_precision",
-	"sensitivity", "specificity", "precision", "f1", "accuracy", "majority", "time_in_warning"}
+// Order sorts indices of decisions into the order in which [Judge.Result] is quickest: those that share their scores
+// are neighbours, and among them those that smooth the scores alike.
+func Order(indices []int, decisions []pipeline.Decision) {
+	slices.SortStableFunc(indices, func(i, k int) int {
+		a, b := decisions[i], decisions[k]
+		return cmp.Or(cmp.Compare(a.Trees, b.Trees), cmp.Compare(a.Combine, b.Combine), score.CompareAlarms(a.Alarm, b.Alarm))
+	})
+}
 
 // thresholds loads the scores that d needs, and returns its threshold in each judged fold.
 func (s *judged) thresholds(ctx context.Context, loader *inputs.Loader, d pipeline.Decision) (byFold map[int]float64, crossed bool, err error) {
@@ -95,7 +101,7 @@ func (s *judged) thresholds(ctx context.Context, loader *inputs.Loader, d pipeli
 		if err != nil {
 			return nil, false, err
 		}
-		s.held, s.inner = score.NewHeld(stretches, s.Target == pipeline.Preictal), map[int][]score.Stretch{}
+		s.held, s.inner = score.NewHeld(stretches, s.Target == pipeline.Preictal), map[int]*score.Learner{}
 		s.trees, s.combine = d.Trees, d.Combine
 	}
 	byFold = map[int]float64{}
@@ -105,11 +111,13 @@ func (s *judged) thresholds(ctx context.Context, loader *inputs.Loader, d pipeli
 				return nil, false, step.Inapplicable("the threshold %s is learned from held-out scores within each fold's training rows, which takes %s",
 					d.Threshold.Name, s.innerNeeds())
 			}
-			if s.inner[i], err = Stretches(ctx, loader, round.Inner, s.Target, d); err != nil {
+			inner, err := Stretches(ctx, loader, round.Inner, s.Target, d)
+			if err != nil {
 				return nil, false, err
 			}
+			s.inner[i] = score.NewLearner(inner)
 		}
-		value, bad, err := score.Learn(d.Threshold, d.Alarm, s.inner[i])
+		value, bad, err := cmp.Or(s.inner[i], score.NewLearner(nil)).Learn(d.Threshold, d.Alarm)
 		if err != nil {
 			return nil, false, err
 		}

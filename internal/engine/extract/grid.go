@@ -79,9 +79,4 @@ func (s Stack) End(j int) float64 {
 }
 
 // Segments returns the gap-free stretches of a recording; there is always at least one.
-func Segments(r *dataset.Recording) []dataset.Segment {
-	if len(r.Segments) > 0 {
-		return r.Segments
-	}
-	return []dataset.Segment{{Samples: r.Samples}}
-}
+func Segments(r *dataset.Recording) []dataset.Segment { return r.AllSegments() }

@@ -71,6 +71,9 @@ func vary(t *testing.T, path string, v reflect.Value, visit func(path string)) {
 			vary(t, path+"[]", v.Index(i), visit)
 		}
 		v.Set(reflect.Append(v, reflect.Zero(v.Type().Elem())))
+	case v.Kind() == reflect.Pointer && v.IsNil():
+		v.Set(reflect.New(v.Type().Elem()))
+		vary(t, path, v.Elem(), visit)
 	case v.Kind() == reflect.Map:
 		v.Set(reflect.ValueOf(map[string]any{"parameter": 2}))
 	case v.Kind() == reflect.String:

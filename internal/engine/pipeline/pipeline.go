@@ -90,6 +90,8 @@ type Decision struct {
 	Threshold step.Step `json:"threshold"`
 	Alarm     step.Step `json:"alarm,omitzero"`
 	Combine   string    `json:"combine,omitempty"`
+	// Spans says how near a seizure an alarm is not false.
+	Spans score.SpanSettings `json:"spans,omitzero"`
 }
 
 // Learned reports whether the decision needs inner fits.

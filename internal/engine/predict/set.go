@@ -70,68 +70,79 @@ func Assign(f *detector.File, recordings []dataset.Recording, as string) (scored
 	return scored, warnings, nil
 }
 
-// Run fills in the results, on every core.
+// Run fills in the results, on every core. Contiguous files are scored as one signal, and so are the rows of a
+// feature table that have times. A window that began in the file before has a negative start; the windows of a table
+// that is scored in time have the starts of its rows.
 func (j Job) Run(ctx context.Context, all []Scored) error {
-	const mostClips = 250 // a scorer's share, which is worth loading its models for
+	batches, err := newBatches(all)
+	if err != nil {
+		return err
+	}
+	done, total := 0, 0
+	for _, b := range batches {
+		total += len(b.files) * len(b.files[0].Detectors)
+		for _, s := range b.files {
+			for i := range s.Results {
+				if b.joined != nil && s.Table && s.Results[i].Windows == nil {
+					s.Results[i].Windows = make([]detector.Window, s.Samples)
+				}
+			}
+		}
+	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	var mu sync.Mutex
-	done, total := 0, 0
-	for _, s := range all {
-		total += len(s.Detectors)
-	}
-	for len(all) > 0 {
-		n := 1
-		for n < min(len(all), mostClips) && alike(all[0], all[n]) {
-			n++
-		}
-		batch := all[:n]
-		for target := range batch[0].Detectors {
+	for _, b := range batches {
+		for target := range b.files[0].Detectors {
 			group.Go(func() error {
-				err := j.score(ctx, batch, target)
+				err := j.score(ctx, b, target)
 				mu.Lock()
 				defer mu.Unlock()
-				done += len(batch)
+				done += len(b.files)
 				j.Progress(done, total)
 				return err
 			})
 		}
-		all = all[n:]
 	}
 	return group.Wait()
 }
 
-func alike(a, b Scored) bool {
-	return !a.Continuous && !b.Continuous && a.Detectors[0] == b.Detectors[0] && a.Rate == b.Rate && slices.Equal(a.Channels, b.Channels)
-}
-
-func (j Job) score(ctx context.Context, batch []Scored, target int) error {
-	scorer, err := detector.NewScorer(ctx, batch[0].Detectors[target], batch[0].Recording, j.Plugins)
+func (j Job) score(ctx context.Context, b batch, target int) error {
+	if b.joined != nil {
+		return j.scoreJoined(ctx, b, target)
+	}
+	d := b.files[0].Detectors[target]
+	recordings := make([]*dataset.Recording, len(b.files))
+	for i, s := range b.files {
+		if recordings[i] = s.Recording; s.Table && forTables(d) {
+			rows := *s.Recording
+			rows.Rate = 1 / d.Step() // a window is a row, however long the model's rows were
+			recordings[i] = &rows
+		}
+	}
+	first := recordings[0]
+	scorer, err := detector.NewScorer(ctx, d, first, j.Plugins)
 	if err != nil {
-		return fault.Inputf("%s: %w", batch[0].Path, err)
+		return fault.Inputf("%s: %w", first.Path, err)
 	}
 	open := func(i int) (extract.Source, func(), error) {
-		reader, err := dataset.Open(j.Root, batch[i].Recording)
+		reader, err := dataset.Open(j.Root, recordings[i])
 		return reader, func() { _ = reader.Close() }, err // it was only read
 	}
-	if !batch[0].Continuous && (!j.Causal || batch[0].Table) {
-		recordings := make([]*dataset.Recording, len(batch))
-		for i := range batch {
-			recordings[i] = batch[i].Recording
-		}
+	if !first.Continuous && (!j.Causal || first.Table) {
 		clips, err := scorer.Clips(ctx, recordings, open)
 		for i, clip := range clips {
-			batch[i].Results[target] = clip
+			b.files[i].Results[target] = clip
 		}
 		return err
 	}
-	for i := range batch {
+	for i, s := range b.files {
 		src, done, err := open(i)
 		if err != nil {
 			return err
 		}
-		result := &batch[i].Results[target]
-		err = scorer.Causally(ctx, src, batch[i].Recording, func(w detector.Window) error {
+		result := &s.Results[target]
+		err = scorer.Causally(ctx, src, s.Recording, func(w detector.Window) error {
 			result.Windows, result.Score = append(result.Windows, w), max(result.Score, w.Score)
 			return nil
 		})

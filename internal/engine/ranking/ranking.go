@@ -3,6 +3,7 @@ package ranking
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -40,25 +41,15 @@ func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial searc
 func SetResult(sweep *search.Sweep, record *archive.Record, result codec.Result) (err error) {
 	record.Metrics, record.Thresholds = api.Metrics(maps.Clone(result.Metrics)), result.Thresholds
 	record.Feasible = score.Meets(result.Metrics, sweep.Constraints)
+	dropUnasked(sweep, record.Metrics)
 	if result.Crossed {
-		record.Note = "in some fold no threshold caught every training seizure without a false alarm"
+		addNote(record, "in some fold no threshold caught every training seizure without a false alarm")
 	}
-	// Ties in a metric of events go to fewer false alarms, then to lower latency. Other ties go to the pooled AUC.
-	ranked := []string{sweep.RankBy, "auc_pooled", "average_precision"}
-	if metric(sweep.RankBy).Decided {
-		ranked = []string{sweep.RankBy, "false_alarms_per_day", "latency"}
+	if result.Lopsided > 0 {
+		addNote(record, fmt.Sprintf("auc is over %d of the %d folds, since the rest lack positive or background windows",
+			result.Folds-result.Lopsided, result.Folds))
 	}
-	for i, name := range ranked {
-		value, defined := result.Metrics[name]
-		switch {
-		case !defined:
-			record.Keys[i] = -1e300
-		case metric(name).Lower:
-			record.Keys[i] = -value
-		default:
-			record.Keys[i] = value
-		}
-	}
+	record.Keys = score.RankKeys(sweep.RankBy, result.Metrics)
 	value, defined := result.Metrics[sweep.RankBy]
 	switch {
 	case !defined:
@@ -75,15 +66,47 @@ func SetResult(sweep *search.Sweep, record *archive.Record, result codec.Result)
 }
 
 // SetHoldout gives a record its metrics on test data, or notes why there are none. It does not change the rank.
-func SetHoldout(record *archive.Record, result codec.Result) {
-	record.Holdout = api.Metrics(result.Metrics)
-	if result.Skipped == "" {
-		return
+func SetHoldout(sweep *search.Sweep, record *archive.Record, result codec.Result) {
+	record.Holdout = api.Metrics(maps.Clone(result.Metrics))
+	dropUnasked(sweep, record.Holdout)
+	if result.Skipped != "" {
+		addNote(record, HoldoutNote(result.Skipped))
 	}
+}
+
+func addNote(record *archive.Record, note string) {
 	if record.Note != "" {
 		record.Note += "; "
 	}
-	record.Note += HoldoutNote(result.Skipped)
+	record.Note += note
+}
+
+// dropUnasked deletes the metrics that are given only on request, unless the sweep asks for them.
+func dropUnasked(sweep *search.Sweep, metrics api.Metrics) {
+	onRequest := func(c score.Constraint) bool { return metric(c.Metric).OnRequest }
+	if metric(sweep.RankBy).OnRequest || slices.ContainsFunc(sweep.Constraints, onRequest) ||
+		sweep.Spans != (score.SpanSettings{}) {
+		return
+	}
+	maps.DeleteFunc(metrics, func(name string, _ float64) bool { return metric(name).OnRequest })
+}
+
+// Warnings says why a trial's rank, on a subject's leaderboard, may mislead. The words are the same for all trials
+// with the same trouble.
+func Warnings(sweep *search.Sweep, record *archive.Record, result codec.Result) (warnings []string) {
+	if record.Subject == api.AllSubjects {
+		return nil
+	}
+	if result.Lopsided > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s: some trials' auc is over %d of the %d folds, since the rest have no "+
+			"positive or no background window; it cannot be compared with an auc over all, so use a shorter window, "+
+			"or `labels: {rule: any}`", record.Subject, result.Folds-result.Lopsided, result.Folds))
+	}
+	if _, defined := result.Metrics[sweep.RankBy]; !defined {
+		warnings = append(warnings, fmt.Sprintf("%s: %s is undefined for some trials of the target %s, which are ranked "+
+			"last; szsweep list says what it measures", record.Subject, sweep.RankBy, record.Target))
+	}
+	return warnings
 }
 
 // HoldoutNote says that a trial has no metrics on test data, and why.
@@ -111,8 +134,7 @@ func AsGood(a, b *archive.Record) bool {
 	return a.Tier < b.Tier || (a.Tier == b.Tier && a.Keys[0] >= b.Keys[0])
 }
 
-var catalog = score.Catalog()
-
 func metric(name string) score.Metric {
-	return catalog[slices.IndexFunc(catalog, func(m score.Metric) bool { return m.Name == name })]
+	m, _ := score.Find(name)
+	return m
 }

@@ -163,6 +163,11 @@ func (r Reader) Fill(dst [][]float64, first int64) error {
 	if first < 0 || end > r.recording.Samples {
 		return fmt.Errorf("samples %d to %d are outside the recording", first, end)
 	}
+	if joined := r.recording.Joined; joined != nil {
+		return joined.Fill(dst, first, func(file int, dst [][]float64, first int64) error {
+			return NewReader(r.ctx, r.source, &joined.Files[file]).Fill(dst, first)
+		})
+	}
 	// Where the short way fails, reading the pieces finds out whether the samples have changed, or what is wrong.
 	if folder, ok := r.source.(*Folder); ok && folder.fill(r.recording, dst, first) {
 		return nil

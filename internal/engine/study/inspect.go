@@ -47,6 +47,9 @@ type Inspected struct {
 	Channels []string `json:"channels"`
 	LeftOut  []string `json:"left_out"`
 	Table    bool     `json:"table,omitempty"`
+	// RowStep is the seconds from one row to the next of a feature table that is in time. Seconds then still counts
+	// its rows, but Folds count seconds.
+	RowStep float64 `json:"row_step,omitempty"`
 	// Folds are those of a default sweep. There are none if the subject cannot be validated.
 	Folds []Fold `json:"folds"`
 }
@@ -80,7 +83,7 @@ func Inspect(path string, set *dataset.Set) (*Inspection, error) {
 
 func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 	subject := Inspected{Name: recordings[0].Subject, Labels: map[string]int{}, Table: recordings[0].Table, Folds: []Fold{}}
-	leftOut, seizures := map[string]bool{}, map[string]bool{}
+	leftOut := map[string]bool{}
 	files := make([]*dataset.Recording, len(recordings))
 	for i := range recordings {
 		r := &recordings[i]
@@ -92,12 +95,7 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 		}
 		files[i], in.Recordings = r, append(in.Recordings, f)
 		subject.Labels[f.Label]++
-		subject.Seconds, subject.Seizures = subject.Seconds+float64(r.Samples)/r.Rate, subject.Seizures+len(r.Events)
-		if r.Label == dataset.Ictal && r.Group != "" {
-			seizures[r.Group] = true
-		} else if r.Label == dataset.Ictal {
-			subject.Seizures++
-		}
+		subject.Seconds += float64(r.Samples) / r.Rate
 		if !slices.Contains(subject.Rates, r.Rate) {
 			subject.Rates = append(subject.Rates, r.Rate)
 		}
@@ -105,7 +103,8 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 			leftOut[name] = true
 		}
 	}
-	subject.Seizures += len(seizures)
+	labelled := slices.DeleteFunc(slices.Clone(files), func(r *dataset.Recording) bool { return r.Unlabelled })
+	subject.Seizures, subject.RowStep = countSeizures(s.joinFiles(labelled, s.rowStep)), s.rowStep
 	subject.Channels, _, _ = sharedChannels(files)
 	subject.LeftOut = append([]string{}, slices.Sorted(maps.Keys(leftOut))...)
 	if at := slices.IndexFunc(s.Lines, func(l *Line) bool { return l.Subject == subject.Name }); at >= 0 {
@@ -113,6 +112,24 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 		subject.Channels, subject.Seizures, subject.Folds = c.Channels, c.Plan.Seizures, folds(c, s.Lines[at].Target)
 	}
 	in.Subjects = append(in.Subjects, subject)
+}
+
+// countSeizures counts those of a subject that may have no folds. A group's ictal clips are one seizure.
+func countSeizures(files []*dataset.Recording) (n int) {
+	_, continues := wholeEvents(files, ownEvents(files, false))
+	groups := map[string]bool{}
+	for i, r := range files {
+		n += len(r.Events)
+		switch {
+		case continues[i]:
+			n--
+		case r.Label == dataset.Ictal && r.Group != "":
+			groups[r.Group] = true
+		case r.Label == dataset.Ictal:
+			n++
+		}
+	}
+	return n + len(groups)
 }
 
 func folds(c *Timeline, target string) []Fold {

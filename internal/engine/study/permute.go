@@ -11,6 +11,7 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/memo"
+	"github.com/szsweep/szsweep/search/split"
 )
 
 // Permuted returns the n-th study of some lines of one target in which the labels say nothing of the samples, while
@@ -56,7 +57,7 @@ func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recordin
 	clips := make([][]int, c.Plan.Groups)
 	for i, f := range c.Files {
 		out[i] = *f
-		out[i].Events = nil
+		out[i].Events, out[i].Preictal = nil, nil
 	}
 	for _, span := range c.Plan.Spans {
 		f, r := c.Files[span.Recording], &out[span.Recording]
@@ -65,16 +66,10 @@ func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recordin
 			clips[span.Group] = append(clips[span.Group], span.Recording)
 		}
 		shift := random.Float64()
-		for _, e := range f.Events {
-			if room := span.To - span.From - e.Duration; e.Onset >= span.From && e.Onset < span.To {
-				if room > 0 {
-					e.Onset = span.From + math.Mod(e.Onset-span.From+float64(shift*room), room)
-				}
-				r.Events = append(r.Events, e)
-			}
-		}
-		slices.SortFunc(r.Events, func(a, b dataset.Event) int { return cmp.Compare(a.Onset, b.Onset) })
+		r.Events = append(r.Events, shifted(f.Events, span, shift)...)
+		r.Preictal = append(r.Preictal, shifted(f.Preictal, span, shift)...)
 	}
+	tradeRows(out, positive, random)
 	var pure [][]int
 	var flags []bool
 	for _, group := range clips {
@@ -93,6 +88,46 @@ func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recordin
 		relabel(out, group, positive, func(int) bool { return flags[i] })
 	}
 	return out
+}
+
+// shifted returns the events that begin in a span, in order, each moved round it by a share of its room there.
+func shifted(events []dataset.Event, span split.Span, share float64) (moved []dataset.Event) {
+	for _, e := range events {
+		if e.Onset < span.From || e.Onset >= span.To {
+			continue
+		}
+		if room := span.To - span.From - e.Duration; room > 0 {
+			e.Onset = span.From + math.Mod(e.Onset-span.From+float64(share*room), room)
+		}
+		moved = append(moved, e)
+	}
+	slices.SortFunc(moved, func(a, b dataset.Event) int { return cmp.Compare(a.Onset, b.Onset) })
+	return moved
+}
+
+// tradeRows lets the groups of a feature table that are of one class trade labels, as groups of clips do. A seizure
+// that fills its group has no room to move in.
+func tradeRows(all []dataset.Recording, positive string, random *rand.Rand) {
+	var lists []*[]dataset.Event
+	var lengths []float64
+	var flags []bool
+	for i := range all {
+		r := &all[i]
+		list := &r.Events
+		if positive == dataset.Preictal {
+			list = &r.Preictal
+		}
+		full := len(*list) == 1 && (*list)[0].Duration > r.End()-0.5/r.Rate
+		if r.Table && r.Continuous && (full || len(r.Events)+len(r.Preictal) == 0) {
+			lists, lengths, flags = append(lists, list), append(lengths, r.End()), append(flags, full)
+		}
+	}
+	random.Shuffle(len(flags), func(i, j int) { flags[i], flags[j] = flags[j], flags[i] })
+	for i, list := range lists {
+		if *list = nil; flags[i] {
+			*list = []dataset.Event{{Duration: lengths[i]}}
+		}
+	}
 }
 
 // relabel gives a group's clips new labels, and the positive ones latencies as if they were one seizure.

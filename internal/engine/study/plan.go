@@ -98,7 +98,8 @@ func (s *Study) Plan(l *Line, t search.Trial) (Plan, error) {
 func trialView(l *Line, t search.Trial) pipeline.View {
 	view := pipeline.View{Channels: t.Channels, Normalize: t.Normalize, Earlier: t.Earlier}
 	if l.Timeline.Table() {
-		view.Windows, view.Step, view.Features = []float64{1}, 1, []step.Step{extract.Table}
+		row := l.Timeline.RowStep()
+		view.Windows, view.Step, view.Features = []float64{row}, row, []step.Step{extract.Table}
 		return view
 	}
 	view.Preprocess, view.Windows, view.Step, view.Features = t.Preprocess, t.Windows, t.Step, t.Features
@@ -109,7 +110,7 @@ func trialView(l *Line, t search.Trial) pipeline.View {
 
 // Decision returns the part of a trial that costs no fit.
 func (s *Study) Decision(t search.Trial) pipeline.Decision {
-	d := pipeline.Decision{Threshold: t.Threshold, Alarm: t.Alarm, Combine: t.Combine}
+	d := pipeline.Decision{Threshold: t.Threshold, Alarm: t.Alarm, Combine: t.Combine, Spans: s.Sweep.Spans}
 	if stages := builtin.Stages(t.Classifier.Name); stages != "" {
 		d.Trees = t.Classifier.Int(stages)
 	}

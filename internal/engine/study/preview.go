@@ -45,6 +45,8 @@ type Subject struct {
 	Channels   int    `json:"channels"`
 	Seizures   int    `json:"seizures"`
 	Folds      int    `json:"folds"`
+	// Table says that the subject is a feature table: Recordings counts groups of rows, and Channels columns.
+	Table bool `json:"table,omitempty"`
 }
 
 // mostListed is the most trials, over all lines, that a preview looks at one by one.
@@ -57,7 +59,8 @@ func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (
 	p.Permutations, p.Nested = s.Sweep.Validation.Permutations, s.Sweep.Validation.Nested
 	for _, l := range s.Lines {
 		if c := l.Timeline; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {
-			p.Subjects = append(p.Subjects, Subject{l.Subject, len(c.Files), len(c.Channels), c.Plan.Seizures, len(c.Plan.Outer(-1))})
+			p.Subjects = append(p.Subjects, Subject{Name: l.Subject, Recordings: c.FileCount(), Channels: len(c.Channels),
+				Seizures: c.Plan.Seizures, Folds: len(c.Plan.Outer(-1)), Table: c.Table()})
 		}
 	}
 	trials, pipelines, finite := s.Sweep.Count()
@@ -120,9 +123,12 @@ func (p *Preview) count(fits []task.FitTask, seen map[keys.Key]bool, has func(ke
 	return nil
 }
 
-// Applicable returns an error, with the reasons, if every trial would be skipped. It looks at the first
+// Applicable returns an error, with the reasons, if every trial would be skipped or unranked. It looks at the first
 // mostListed pipelines, and accepts a search that has more.
 func (s *Study) Applicable(ctx context.Context) error {
+	if err := s.checkRanking(); err != nil {
+		return err
+	}
 	var causes []string
 	looked := 0
 	for _, l := range s.Lines {

@@ -2,6 +2,7 @@ package study
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -77,11 +78,7 @@ func (r *Revision) profile(written *search.Sweep) search.Profile {
 	p := search.Profile{Defaults: r.defaults(r.targets(written)), Continuous: written.Validation.Scheme != "shuffled"}
 	lengths, total := map[string]float64{"": 0}, 0.0
 	var seizures []float64
-	for i := range r.Recordings {
-		rec := &r.Recordings[i]
-		if rec.Unlabelled {
-			continue
-		}
+	for _, rec := range r.joined() {
 		if p.LowestRate == 0 || rec.Rate < p.LowestRate {
 			p.LowestRate = rec.Rate
 		}
@@ -94,7 +91,7 @@ func (r *Revision) profile(written *search.Sweep) search.Profile {
 		}
 	}
 	if p.Table && p.LowestRate > 0 {
-		p.Interval = 1 / p.LowestRate
+		p.Interval = math.Round(1e6/p.LowestRate) / 1e6
 	}
 	p.Length = slices.Max(slices.Collect(maps.Values(lengths)))
 	if slices.ContainsFunc(written.Scopes(), func(scope string) bool { return scope != validation.Personalized }) {

@@ -28,6 +28,7 @@ type Study struct {
 	// Notes are all the warnings for the user, such as why a subject is skipped.
 	Notes []string
 
+	rowStep   float64 // see RowStep
 	timelines map[digest.Sum]*Timeline
 	plans     *memo.Cache
 }
@@ -68,6 +69,10 @@ func Survey(r *Revision) (*Study, error) {
 	for _, file := range r.Unreadable {
 		s.Notes = append(s.Notes, "skipped as unreadable: "+file)
 	}
+	var note string
+	if s.rowStep, note = RowStep(r.Recordings); note != "" {
+		s.Notes = append(s.Notes, note)
+	}
 	var subjects []string
 	labelled, tests := map[string][]*dataset.Recording{}, map[string][]*dataset.Recording{}
 	for i := range r.Recordings {
@@ -88,10 +93,11 @@ func Survey(r *Revision) (*Study, error) {
 		return nil, fault.Inputf("%s has a subject named all, which is kept for all subjects together; rename it", r.Data)
 	}
 	for _, subject := range subjects {
-		if err := s.addSubject(subject, labelled[subject], tests[subject]); err != nil {
+		if err := s.addSubject(subject, r.joinFiles(labelled[subject], s.rowStep), tests[subject]); err != nil {
 			return nil, err
 		}
 	}
+	s.Notes = append(s.Notes, s.metricNotes()...)
 	return s, nil
 }
 
@@ -105,7 +111,7 @@ func check(r *dataset.Recording) error {
 	for _, segment := range r.Segments {
 		ok = ok && segment.First >= 0 && segment.Samples >= 0 && segment.Samples <= r.Samples && segment.First <= r.Samples-segment.Samples
 	}
-	if !ok {
+	if !ok || r.Joined != nil || !timesFit(r) {
 		return errors.New("the recording's rate, length, channels and pieces do not fit together; scan it again")
 	}
 	return nil
@@ -132,7 +138,7 @@ func (s *Study) addSubject(subject string, labelled, tests []*dataset.Recording)
 
 // newLine returns nil, with a note, for a subject that cannot be validated.
 func (s *Study) newLine(subject string, labelled, tests []*dataset.Recording, forecasting bool) (*Line, error) {
-	c, notes, err := newTimeline(subject, labelled, s.Sweep, forecasting)
+	c, notes, err := s.newTimeline(subject, labelled, forecasting)
 	for _, note := range notes {
 		s.Notes = append(s.Notes, subject+": "+note)
 	}

@@ -1,18 +1,17 @@
 package study
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
+
+	"github.com/szsweep/szsweep/internal/data/recording"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/digest"
-	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/search/score"
 	"github.com/szsweep/szsweep/search/split"
 	"github.com/szsweep/szsweep/step"
@@ -22,7 +21,7 @@ import (
 type Timeline struct {
 	*timeline.Timeline
 	Sum digest.Sum
-	// Files has, for each recording, its entry in the revision.
+	// Files has, for each recording, its entry in the revision, or the entries that were joined to make it.
 	Files []*dataset.Recording
 }
 
@@ -85,80 +84,70 @@ func some(names []string) string {
 func bare(r *dataset.Recording) timeline.Recording {
 	b := *r
 	b.Path, b.Subject, b.Group, b.LeftOut, b.Source, b.Run = "", "", "", nil, dataset.Source{}, false
+	b.Times, b.Preictal = nil, nil
+	if r.Joined != nil {
+		b.Joined = &recording.Joined{Portions: r.Joined.Portions}
+		for i := range r.Joined.Files {
+			b.Joined.Files = append(b.Joined.Files, bare(&r.Joined.Files[i]).Recording)
+		}
+	}
 	return timeline.Recording{Recording: b}
 }
 
-// newTimeline splits one subject's labelled recordings, for detection or for forecasting.
-func newTimeline(subject string, files []*dataset.Recording, sweep *search.Sweep, forecasting bool) (*Timeline, []string, error) {
-	options := split.Options{Scheme: sweep.Validation.Scheme, Folds: sweep.Validation.Folds, Learned: sweep.LearnsThresholds()}
-	positive := dataset.Ictal
+// newTimeline labels and splits one subject's joined recordings, for detection or for forecasting.
+func (s *Study) newTimeline(subject string, files []*recording.Recording, forecasting bool) (*Timeline, []string, error) {
+	sweep, positive := s.Sweep, recording.Ictal
 	if forecasting {
-		files = slices.DeleteFunc(slices.Clone(files), func(f *dataset.Recording) bool { return f.Label == dataset.Ictal })
-		positive, options.Lead = dataset.Preictal, sweep.Labels.Horizon+sweep.Labels.Period
+		positive = recording.Preictal
+		files = slices.DeleteFunc(slices.Clone(files), func(f *recording.Recording) bool { return f.Label == recording.Ictal })
 	}
 	if len(files) == 0 {
 		return nil, nil, step.Inapplicable("it has no %s recording; add some, or choose other targets", positive)
 	}
 	channels, files, notes := sharedChannels(files)
-	c := &Timeline{Timeline: &timeline.Timeline{Subject: subject, Channels: channels}, Files: files}
+	t := &Timeline{Timeline: &timeline.Timeline{Subject: subject, Channels: channels}, Files: files}
+	// A table that marks its preictal rows is split around those, as other recordings are around their seizures.
+	marked := forecasting && slices.ContainsFunc(files, func(f *recording.Recording) bool { return len(f.Preictal) > 0 })
+	own := ownEvents(files, marked)
+	whole, continues := wholeEvents(files, own)
+	if s.Legacy {
+		whole, continues = own, make([]bool, len(files))
+	}
 	parts := make([]split.Recording, len(files))
 	for i, f := range files {
-		c.Recordings = append(c.Recordings, bare(f))
-		parts[i] = split.Recording{Group: f.Group, Run: f.Run, Positive: f.Label == positive, Continuous: f.Continuous, To: f.End(), Start: f.Start}
-		if len(f.Segments) > 0 {
-			parts[i].From = f.Segments[0].Start
+		r := bare(f)
+		r.Events = whole[i]
+		switch {
+		case !f.Continuous:
+		case marked:
+			r.Ignore = f.Events
+		case forecasting:
+			r.Events, r.Ignore = s.periods(f, seizuresSeenFrom(i, files, own))
+		case sweep.Labels.Margin > 0 && !s.Legacy:
+			r.Ignore = neighboursMargins(f, seizuresSeenFrom(i, files, own), sweep.Labels.Margin)
 		}
-		for _, e := range f.Events {
+		t.Recordings = append(t.Recordings, r)
+		parts[i] = split.Recording{Group: f.Group, Run: f.Run, Positive: f.Label == positive, Continuous: f.Continuous,
+			From: f.Begin(), To: f.End(), Start: f.Start, Continues: continues[i]}
+		for _, e := range own[i] {
 			parts[i].Events = append(parts[i].Events, score.Event(e))
 		}
 	}
+	options := split.Options{Scheme: sweep.Validation.Scheme, Folds: sweep.Validation.Folds, Learned: sweep.LearnsThresholds()}
+	if forecasting && !marked {
+		options.Lead = sweep.Labels.Horizon + sweep.Labels.Period
+	}
+	spans := timeline.NewSeizures(t.Timeline).Spans(sweep.Spans)
+	options.LeastGap = max(1, min(split.DefaultLeastGap, spans.Before+spans.After))
 	plan, err := split.Make(parts, options)
 	if err != nil {
 		return nil, notes, err
 	}
-	if c.Plan = *plan; plan.Scheme == split.Shuffled {
-		c.Seed = digest.Of(sweep.Seed, subject).Uint64()
+	if t.Plan = *plan; plan.Scheme == split.Shuffled {
+		t.Seed = digest.Of(sweep.Seed, subject).Uint64()
 	}
-	if forecasting {
-		for i, f := range files {
-			if f.Continuous {
-				c.Recordings[i].Events, c.Recordings[i].Ignore = periods(f, files, sweep.Labels)
-			}
-		}
-	}
-	c.Plan.Notes = nil
-	return c, append(notes, plan.Notes...), nil
-}
-
-// periods returns the preictal periods in a continuous recording, and the times around seizures that
-// are not interictal. Seizures in the subject's other recordings count when the files share a clock.
-func periods(r *dataset.Recording, all []*dataset.Recording, l search.Labels) (preictal, ignore []dataset.Event) {
-	var seizures []dataset.Event
-	for _, other := range all {
-		if other != r && (r.Start == nil || other.Start == nil) {
-			continue
-		}
-		for _, e := range other.Events {
-			if other != r {
-				e.Onset += *other.Start - *r.Start
-			}
-			seizures = append(seizures, e)
-		}
-	}
-	slices.SortFunc(seizures, func(a, b dataset.Event) int { return cmp.Compare(a.Onset, b.Onset) })
-	keep := func(list []dataset.Event, from, to float64) []dataset.Event {
-		if from, to = max(from, 0), min(to, r.End()); from < to {
-			return append(list, dataset.Event{Onset: from, Duration: to - from})
-		}
-		return list
-	}
-	previous := math.Inf(-1)
-	for _, e := range seizures {
-		preictal = keep(preictal, max(previous, e.Onset-l.Horizon-l.Period), e.Onset-l.Horizon)
-		ignore = keep(ignore, e.Onset-max(l.Gap, l.Horizon), e.Onset+e.Duration+l.Gap)
-		previous = e.Onset + e.Duration
-	}
-	return preictal, ignore
+	t.Plan.Notes = nil
+	return t, append(notes, plan.Notes...), nil
 }
 
 // holdoutTimeline makes one fold of the test clips that a key labels, each clip its own group.

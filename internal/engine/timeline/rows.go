@@ -2,6 +2,7 @@ package timeline
 
 import (
 	"math"
+	"sort"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/extract"
@@ -77,7 +78,10 @@ func Classify(r *Recording, l pipeline.Labels, window, end float64) (class int8,
 // covering returns the onset of the event that, by the rule, the window belongs to.
 func covering(events []dataset.Event, rule string, start, end float64) (onset float64, ok bool) {
 	const slack = 1e-9
-	for _, e := range events {
+	for _, e := range events[firstEndingAfter(events, start):] {
+		if e.Onset > end {
+			break
+		}
 		overlap := min(end, e.Onset+e.Duration) - max(start, e.Onset)
 		switch rule {
 		case "any":
@@ -96,13 +100,15 @@ func covering(events []dataset.Event, rule string, start, end float64) (onset fl
 	return 0, false
 }
 
+// touches reports whether a window overlaps one of the events, or the margin around it.
 func touches(events []dataset.Event, margin, start, end float64) bool {
-	for _, e := range events {
-		if start < e.Onset+e.Duration+margin && end > e.Onset-margin {
-			return true
-		}
-	}
-	return false
+	i := sort.Search(len(events), func(i int) bool { return start < events[i].End()+margin })
+	return i < len(events) && end > events[i].Onset-margin
+}
+
+// firstEndingAfter returns the index of the first event that ends at the given time or later.
+func firstEndingAfter(events []dataset.Event, seconds float64) int {
+	return sort.Search(len(events), func(i int) bool { return events[i].End() >= seconds })
 }
 
 // FoldSet marks the given folds of a plan.

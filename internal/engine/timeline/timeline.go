@@ -5,7 +5,10 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
+
+	"github.com/szsweep/szsweep/search/score"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
@@ -25,15 +28,46 @@ type Timeline struct {
 	Seed uint64 `json:"seed,omitempty"`
 }
 
-// Recording is a recording as a timeline holds it. When forecasting, its Events are preictal periods.
+// Recording is a recording as a timeline holds it: contiguous files are joined, and an event that runs on into
+// another recording is whole. When forecasting, its Events are preictal periods. The onsets and the ends of its
+// Events ascend, and so do those of Ignore.
 type Recording struct {
 	dataset.Recording
-	// Ignore lists times that are neither preictal nor far enough from a seizure to be interictal.
+	// Ignore lists times that are too near a seizure to be background.
 	Ignore []dataset.Event `json:"ignore,omitempty"`
 }
 
 // Table reports whether the timeline is a feature table rather than signals.
 func (c *Timeline) Table() bool { return c.Recordings[0].Table }
+
+// RowStep returns the seconds from one row of a feature table to the next. Rows without times count as a second each.
+func (c *Timeline) RowStep() float64 { return math.Round(1e6/c.Recordings[0].Rate) / 1e6 }
+
+// Ordered reports whether consecutive rows of a fold are consecutive in time.
+func (c *Timeline) Ordered() bool {
+	return c.Plan.Scheme != split.Shuffled && (!c.Table() || c.Recordings[0].Continuous)
+}
+
+// Traits says which metrics the timeline can give for a target.
+func (c *Timeline) Traits(target string) score.Traits {
+	traits, positive := score.Detection, dataset.Ictal
+	if target == pipeline.Preictal {
+		traits, positive = score.Forecasting, dataset.Preictal
+	}
+	if c.Ordered() {
+		traits |= score.Ordered
+	}
+	for i := range c.Recordings {
+		r := &c.Recordings[i]
+		if r.Continuous {
+			traits |= score.Continuous
+		}
+		if len(r.Events) == 0 && r.Label != positive {
+			traits |= score.QuietRecordings
+		}
+	}
+	return traits
+}
 
 // Source returns the timeline's channels and its distinct sampling rates.
 func (c *Timeline) Source() pipeline.Source {

@@ -67,6 +67,9 @@ func Trouble(t api.Trouble, fate string) string {
 // Preview prints what a sweep would do.
 func Preview(w io.Writer, p study.Preview) {
 	t := NewTable("subject", ">recordings", ">channels", ">seizures", ">folds")
+	if len(p.Subjects) > 0 && p.Subjects[0].Table {
+		t = NewTable("subject", ">groups of rows", ">columns", ">seizures", ">folds")
+	}
 	for _, s := range p.Subjects {
 		t.Add(s.Name, s.Recordings, s.Channels, s.Seizures, s.Folds)
 	}

@@ -49,6 +49,11 @@ func subject(w io.Writer, s study.Inspected) {
 	if s.Table {
 		length = func(rows float64) string { return Count(int(rows), "row") }
 		Paragraph(w, "%s: %s in groups (%s)", s.Name, length(s.Seconds), strings.Join(labels, ", "))
+		if s.RowStep > 0 {
+			length = Seconds
+			Paragraph(w, "  in time     a row every %g s, %s in all; %s, each a run of ictal rows",
+				s.RowStep, length(s.Seconds*s.RowStep), Count(s.Seizures, "seizure"))
+		}
 		Paragraph(w, "  columns     %d: %s", len(s.Channels), few(s.Channels, 8))
 	} else {
 		Paragraph(w, "%s: %s, %s at %s Hz", s.Name, Count(s.Seizures, "seizure"), length(s.Seconds), few(rates, 4))

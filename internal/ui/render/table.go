@@ -10,6 +10,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/szsweep/szsweep/search/score"
 )
 
 // Width is the most columns that a line for people takes.
@@ -113,19 +115,17 @@ func Paragraph(w io.Writer, format string, args ...any) {
 
 // Number writes a metric's value with the digits that suit it.
 func Number(metric string, value float64) string {
-	switch {
-	case strings.HasPrefix(metric, "latency"), strings.HasSuffix(metric, "_per_day"):
+	switch m, _ := score.Find(metric); m.Unit {
+	case score.Seconds, score.PerDay:
 		if math.Abs(value) >= 100 {
 			return strconv.FormatFloat(value, 'f', 0, 64)
 		}
 		return strconv.FormatFloat(value, 'f', 1, 64)
-	case counts[metric] || strings.HasSuffix(metric, "_tp") || strings.HasSuffix(metric, "_fp") || strings.HasSuffix(metric, "_reference"):
+	case score.Count:
 		return strings.TrimSuffix(strconv.FormatFloat(value, 'f', 1, 64), ".0")
 	}
 	return strconv.FormatFloat(value, 'f', 3, 64)
 }
-
-var counts = map[string]bool{"seizures": true, "detected": true, "quiet_segments": true, "quiet_alarms": true, "false_alarms": true}
 
 // Metric writes one of a row's metrics, or Undefined.
 func Metric(metrics map[string]float64, name string) string {

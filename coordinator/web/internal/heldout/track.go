@@ -11,9 +11,6 @@ import (
 	"github.com/szsweep/szsweep/search/score"
 )
 
-// An alarm this near a seizure, in seconds, is not false, as in the metrics.
-const toleranceBefore, toleranceAfter = 30, 60
-
 // slack absorbs rounding in times that were computed from sample counts.
 const slack = 1e-6
 
@@ -82,6 +79,8 @@ func (t *Trial) newTrack(s score.Stretch, groups []int) *Track {
 	}
 	if len(k.parts) > 1 {
 		k.Name += fmt.Sprintf(" and %d more", len(k.parts)-1)
+	} else if first.Joined != nil {
+		k.Name += fmt.Sprintf(" and %d more", len(first.Joined.Files)-1)
 	}
 	return k
 }
@@ -93,11 +92,12 @@ func (k *Track) add(s score.Stretch, alarms []score.Event) {
 			k.Events = append(k.Events, e)
 		}
 	}
+	background := s.Background()
 	for _, alarm := range alarms {
 		running := false
 		for i := sort.SearchFloat64s(s.Ends, alarm.Onset+slack); i < len(s.Ends) && s.Ends[i] <= end(alarm)+slack; i++ {
 			switch {
-			case !background(&s, i):
+			case !background[i]:
 				running = false
 			case running:
 				last := &k.False[len(k.False)-1]
@@ -110,14 +110,6 @@ func (k *Track) add(s score.Stretch, alarms []score.Event) {
 	}
 }
 
-// background reports whether an alarm in a stretch's i-th window is false.
-func background(s *score.Stretch, i int) bool {
-	decision := score.Event{Onset: s.Ends[i] - s.Step, Duration: s.Step}
-	return s.Labels[i] == 0 && !slices.ContainsFunc(s.Events, func(e score.Event) bool {
-		return overlap(decision, score.Event{Onset: e.Onset - toleranceBefore, Duration: toleranceBefore + e.Duration + toleranceAfter})
-	})
-}
-
 // partAt returns the recording that holds a time of the track.
 func (k *Track) partAt(at float64) part {
 	return k.parts[max(0, sort.Search(len(k.parts), func(i int) bool { return k.parts[i].origin > at+slack })-1)]
@@ -126,7 +118,8 @@ func (k *Track) partAt(at float64) part {
 // Locate returns the file that holds a time of the track, and the seconds into that file.
 func (k *Track) Locate(at float64) (file string, seconds float64) {
 	p := k.partAt(at)
-	return p.file.Path, max(0, at-p.origin)
+	own, seconds := p.file.Locate(max(0, at-p.origin))
+	return own.Path, seconds
 }
 
 // Course is the scores during one seizure. Times run from its onset to the end of each window.
@@ -141,8 +134,9 @@ func (t *Trial) Courses(from, to float64) (courses []Course, quiet float64) {
 	windows := 0.0
 	for _, k := range t.Tracks {
 		for _, s := range k.Stretches {
+			background := s.Background()
 			for i, value := range s.Scores {
-				if background(&s, i) && k.parts[0].file.Label != dataset.Ictal {
+				if background[i] && k.parts[0].file.Label != dataset.Ictal {
 					quiet, windows = quiet+float64(value), windows+1
 				}
 			}

@@ -68,13 +68,15 @@ func data(s *study.Study) section {
 		if slices.ContainsFunc(s.Lines[:i], func(earlier *study.Line) bool { return earlier.Timeline == c }) {
 			continue
 		}
+		rows := 0
 		total, low, high, tests := 0.0, c.Files[0].Rate, c.Files[0].Rate, 0
 		for _, f := range c.Files {
 			total, low, high = total+float64(f.Samples)/f.Rate, min(low, f.Rate), max(high, f.Rate)
+			rows += int(f.Samples)
 		}
 		subject, amount, rate := cell{Text: l.Subject}, length(total), fmt.Sprintf("%.5g", low)
 		if c.Table() {
-			amount, rate = grouped(int(total))+" rows", render.Undefined
+			amount, rate = grouped(rows)+" rows", render.Undefined
 		} else if high > low {
 			rate += fmt.Sprintf("–%.5g", high)
 		}
@@ -87,7 +89,7 @@ func data(s *study.Study) section {
 		if l.Holdout != nil {
 			tests, holdout = len(l.Holdout.Files), true
 		}
-		d.Table.add(subject, number(grouped(len(c.Files))), number(amount), number(grouped(len(c.Channels))), number(rate),
+		d.Table.add(subject, number(grouped(c.FileCount())), number(amount), number(grouped(len(c.Channels))), number(rate),
 			number(grouped(c.Plan.Seizures)), number(grouped(c.Plan.Groups)), number(grouped(c.Plan.Folds)), number(grouped(tests)))
 	}
 	if !holdout {
