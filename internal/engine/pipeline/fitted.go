@@ -46,7 +46,8 @@ func (f *Fitted) Needs(model classifiers.Model, width int) ([]bool, error) {
 	return needed, nil
 }
 
-// Prepare turns a matrix of the fitted columns into what the classifier takes. Those that [Fitted.Needs] does not
+// Prepare fills a matrix's missing cells and applies the learned transforms, which gives the classifier's input.
+// It does not change x. Those that [Fitted.Needs] does not
 // mark may be nil or have no values.
 func (f *Fitted) Prepare(x classifiers.Matrix) (classifiers.Matrix, error) {
 	if len(f.Medians) > len(x) {
@@ -82,6 +83,7 @@ const (
 	ClassEarly      = 2
 )
 
+// missing reports whether a cell of a feature table is NaN or infinite.
 func missing(v float32) bool { return v != v || math.IsInf(float64(v), 0) }
 
 // Medians returns each column's median over the given rows, passing over missing cells.

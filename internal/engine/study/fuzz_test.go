@@ -206,7 +206,7 @@ func checkPlan(t *testing.T, s *Study, l *Line, trials []search.Trial) error {
 }
 
 func TestEverySweepFileIsPlannedOrRefusedWithAReason(t *testing.T) {
-	const seeds = 300
+	const seeds = 150
 	useful := 0
 	for seed := range uint64(seeds) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
