@@ -11,11 +11,11 @@ import (
 	"github.com/szsweep/szsweep/search/score"
 )
 
-// Scored is what one fit gave its test rows.
+// Scored holds the scores that one fit gave to its held-out rows.
 type Scored struct {
-	// Skipped says why the fit could not be made; then there is nothing else.
+	// Skipped says why the fit could not be made. If it is set, the other fields are empty.
 	Skipped string `json:"skipped,omitempty"`
-	// Chosen names the columns that selection kept, or is nil if none selected.
+	// Chosen names the columns that selection kept, or is nil if the pipeline selects none.
 	Chosen []string `json:"chosen,omitempty"`
 	// Rows counts the test rows of each part, which Scores holds one part after another.
 	Rows   []int              `json:"rows"`
@@ -41,22 +41,26 @@ func DecodeScored(data []byte) (Scored, error) {
 	if err := json.Unmarshal(header, &s); err != nil {
 		return s, fmt.Errorf("reading held-out scores: %w", err)
 	}
+	wrongLength := errors.New("reading held-out scores: they have the wrong length")
 	size := 0
 	for _, n := range s.Rows {
+		if n < 0 || n > len(body)/4 {
+			return s, wrongLength
+		}
 		size += 4 * n
 	}
 	for ; len(body) > 0; body = body[size:] {
 		if size <= 0 || size > len(body) {
-			return s, errors.New("reading held-out scores: they have the wrong length")
+			return s, wrongLength
 		}
 		s.Scores = append(s.Scores, floats(bytes.Clone(body[:size])))
 	}
 	return s, nil
 }
 
-// Result is how one trial did on one subject, or on several together. It is stored as JSON.
+// Result holds the metrics of one trial on one subject, or on several together. It is stored as JSON.
 type Result struct {
-	// Skipped says why the trial cannot apply; then there is nothing else.
+	// Skipped says why the trial cannot apply. If it is set, the other fields are empty.
 	Skipped  string          `json:"skipped,omitempty"`
 	Metrics  score.Metrics   `json:"metrics,omitempty"`
 	Evidence *score.Evidence `json:"evidence,omitempty"`
