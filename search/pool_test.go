@@ -7,8 +7,8 @@ import (
 
 func TestOnlyQuantilesApplyToAPersonalizedModel(t *testing.T) {
 	for pools, want := range map[string]string{
-		"[channels, summaries]":                     "p: g:channels g:summaries",
-		"quantiles":                                 "p:quantiles g:quantiles",
+		"[channels, summaries]": "p: g:channels g:summaries",
+		"quantiles":             "p:quantiles g:quantiles",
 		"[channels, summaries, channels+quantiles]": "p: p:channels+quantiles g:channels g:summaries g:channels+quantiles",
 	} {
 		s := parse(t, "space: {features: se, scope: [personalized, generalized], pool: "+pools+"}")

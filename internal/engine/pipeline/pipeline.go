@@ -12,7 +12,7 @@ import (
 
 // View says how recordings become a matrix.
 type View struct {
-	// Channels is nil for each timeline's own.
+	// Channels are read from the recordings, before preprocessing. If it is nil, each timeline's own are read.
 	Channels   []string    `json:"channels,omitempty"`
 	Preprocess []step.Step `json:"preprocess,omitempty"`
 	Windows    []float64   `json:"windows"`
@@ -56,7 +56,8 @@ type Labels struct {
 	Early  float64 `json:"early,omitempty"`
 }
 
-// Pipeline is everything about a fit but its rows and its number of trees.
+// Pipeline describes the steps from recordings to a classifier. It leaves out the training rows and the number of
+// trees, so that folds and tree counts share it.
 type Pipeline struct {
 	View       View        `json:"view"`
 	Labels     Labels      `json:"labels"`
@@ -84,7 +85,7 @@ type Fit struct {
 	Parts []Part `json:"parts"`
 }
 
-// Decision is the part of a trial that costs no fit of its own.
+// Decision turns a fit's scores into alarms. Trials that differ only in their decisions share their fits.
 type Decision struct {
 	Trees     int       `json:"trees,omitempty"`
 	Threshold step.Step `json:"threshold"`
@@ -94,5 +95,5 @@ type Decision struct {
 	Spans score.SpanSettings `json:"spans,omitzero"`
 }
 
-// Learned reports whether the decision needs inner fits.
+// Learned reports whether the threshold is learned from held-out scores, which takes inner fits.
 func (d Decision) Learned() bool { return score.Learned(d.Threshold) }

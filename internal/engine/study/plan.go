@@ -108,7 +108,7 @@ func trialView(l *Line, t search.Trial) pipeline.View {
 	return view
 }
 
-// Decision returns the part of a trial that costs no fit.
+// Decision returns the part of a trial that turns scores into alarms, which needs no fit of its own.
 func (s *Study) Decision(t search.Trial) pipeline.Decision {
 	d := pipeline.Decision{Threshold: t.Threshold, Alarm: t.Alarm, Combine: t.Combine, Spans: s.Sweep.Spans}
 	if stages := builtin.Stages(t.Classifier.Name); stages != "" {
@@ -152,6 +152,7 @@ func (s *Study) labels(target string, pool []*Timeline) pipeline.Labels {
 // mostValues bounds a matrix at 256 GiB, and its rows at what an index can hold.
 const mostValues, mostRows = 1 << 36, 1 << 30
 
+// measure sizes the matrix of a pipeline over a pool, or says why the pipeline cannot apply to it.
 func measure(pool []*Timeline, p pipeline.Pipeline, target string) (Measure, error) {
 	var m Measure
 	timelines, stack := make([]*timeline.Timeline, len(pool)), p.View.Stack()
@@ -224,7 +225,7 @@ func (s *Study) Fits(ctx context.Context, t task.Score) ([]task.FitTask, error) 
 	return fits, nil
 }
 
-// Score returns the task that judges trials of one pipeline under a validation.
+// Score returns the task that evaluates trials of one pipeline under a validation.
 func (s *Study) Score(v validation.Validation, trials []search.Trial) task.Score {
 	t := task.Score{Validations: []validation.Validation{v}, Metric: s.Sweep.RankBy}
 	for _, trial := range trials {

@@ -10,6 +10,7 @@ import (
 // direct is a transport that runs a handler and streams its response through a pipe.
 type direct struct{ handler http.Handler }
 
+// pipedResponse is the handler's side of a response. It closes begun once the status is known.
 type pipedResponse struct {
 	*io.PipeWriter
 	response *http.Response
