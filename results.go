@@ -115,8 +115,10 @@ func (c *Client) download(ctx context.Context, w io.Writer, route string) error 
 		return err
 	}
 	defer body.Close()
-	_, err = io.Copy(w, body)
-	return err
+	if _, err := io.Copy(w, body); err != nil {
+		return fmt.Errorf("the output stops short: %w", err)
+	}
+	return nil
 }
 
 // stream yields the elements that each visits, and then any error.

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -106,6 +107,25 @@ func (a *app) show() *cobra.Command {
 		return nil
 	})
 	format = formatFlag(cmd.Flags(), "table", "json", "csv", "yaml")
+	return cmd
+}
+
+func (a *app) scores() *cobra.Command {
+	var q szsweep.Query
+	var format *choice
+	var output string
+	cmd := a.readCommand("scores NAME TRIAL", "Print a trial's held-out score for each window", 2,
+		func(ctx context.Context, s szsweep.Status, args []string) error {
+			return a.deliver(output, func(w io.Writer) error {
+				return a.client().WriteScores(ctx, w, s.Name, args[1], q.BoardID, format.value)
+			})
+		})
+	cmd.Long = "Print the held-out scores that a trial's metrics were computed from, a line for each window.\n" +
+		"The label is 1 or 0, or blank for a window that the window metrics leave out."
+	format = formatFlag(cmd.Flags(), "csv", "json")
+	cmd.Flags().StringVar(&q.Subject, "subject", "", "this subject only")
+	cmd.Flags().StringVar(&q.Target, "target", "", "the target (default: the first)")
+	cmd.Flags().StringVarP(&output, "output", "o", "", "a `file` (default: standard output)")
 	return cmd
 }
 

@@ -41,6 +41,7 @@ func (s *server) routeAPI(mux *http.ServeMux) {
 	s.route(mux, "GET /api/sweeps/{name}/trials/{id}", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
 		return s.results.Trial(r.Context(), r.PathValue("name"), r.PathValue("id"))
 	})
+	s.route(mux, "GET /api/sweeps/{name}/trials/{id}/scores", slow, 0, s.scores(""))
 	s.route(mux, "GET /api/sweeps/{name}/compare", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
 		q, err := s.query(r)
 		if err != nil {

@@ -3,7 +3,6 @@ package web
 import (
 	"context"
 	"io"
-	"mime"
 	"net/http"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/page"
@@ -30,16 +29,18 @@ func (s *server) routePages(mux *http.ServeMux) {
 		return nil, nil
 	}))
 	for rest, handle := range map[string]call{
-		"":                  s.page((*page.View).Overview),
-		"/leaderboard":      s.page((*page.View).Leaderboard),
-		"/matters":          s.page((*page.View).Matters),
-		"/scopes":           s.page((*page.View).Scopes),
-		"/methods":          s.page((*page.View).Methods),
-		"/trials/{id}":      s.page((*page.View).OneTrial),
-		"/trials/{id}/eeg":  s.page((*page.View).EEG),
-		"/report":           s.page((*page.View).Report),
-		"/leaderboard.csv":  s.download(".csv", "text/csv; charset=utf-8", render.RowsCSV),
-		"/leaderboard.json": s.download(".json", "application/json", render.RowsJSON),
+		"":                         s.page((*page.View).Overview),
+		"/leaderboard":             s.page((*page.View).Leaderboard),
+		"/matters":                 s.page((*page.View).Matters),
+		"/scopes":                  s.page((*page.View).Scopes),
+		"/methods":                 s.page((*page.View).Methods),
+		"/trials/{id}":             s.page((*page.View).OneTrial),
+		"/trials/{id}/eeg":         s.page((*page.View).EEG),
+		"/trials/{id}/scores.csv":  s.scores("csv"),
+		"/trials/{id}/scores.json": s.scores("json"),
+		"/report":                  s.page((*page.View).Report),
+		"/leaderboard.csv":         s.download(".csv", "text/csv; charset=utf-8", render.RowsCSV),
+		"/leaderboard.json":        s.download(".json", "application/json", render.RowsJSON),
 	} {
 		s.route(mux, "GET /sweeps/{name}"+rest, slow, 0, s.explaining(handle))
 	}
@@ -97,9 +98,7 @@ func (s *server) download(extension, kind string, write func(io.Writer, render.R
 		if err != nil {
 			return nil, err
 		}
-		w.Header().Set("Content-Type", kind)
-		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + extension}))
-		if write(w, func(visit func(api.Row) error) error {
+		if write(&attachment{w: w, name: name + extension, kind: kind}, func(visit func(api.Row) error) error {
 			return s.Archive.Each(r.Context(), name, q, func(record *leaderboard.Record) error { return visit(record.Row) })
 		}) != nil {
 			panic(http.ErrAbortHandler) // the only way to take back a 200

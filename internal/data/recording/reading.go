@@ -47,3 +47,11 @@ func (s *Source) FileRows() []int {
 	}
 	return rows
 }
+
+// Name returns the recording's path, followed for a part of a feature table by "#" and its group.
+func (r *Recording) Name() string {
+	if r.Table && r.Group != "" {
+		return r.Path + "#" + r.Group
+	}
+	return r.Path
+}

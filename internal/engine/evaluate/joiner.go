@@ -18,6 +18,7 @@ type joiner struct {
 	decision pipeline.Decision
 	open     map[int32]*joined // by fold, since shuffled folds interleave
 	all      []*joined
+	placing  bool // whether to keep the place of each score
 }
 
 // joined is a stretch that is being built.
@@ -30,6 +31,7 @@ type joined struct {
 	nextSegment float64
 	// offset is set once a clip's latency is not its place in the stretch.
 	offset bool
+	places []Place
 }
 
 func (j *joiner) add(r timeline.Row, value float32) {
@@ -55,6 +57,9 @@ func (j *joiner) add(r timeline.Row, value float32) {
 		class, _ := timeline.Classify(recording, j.labels, j.view.Windows[0], r.End)
 		s.Ends, s.Scores, s.Labels = append(s.Ends, s.origin+r.End), append(s.Scores, value), append(s.Labels, class)
 	}
+	if j.placing {
+		s.place(r, slices.Max(j.view.Windows))
+	}
 	if !recording.Continuous {
 		s.setDelay(recording.Latency, r.End)
 	}
@@ -69,6 +74,14 @@ func (s *joined) merge(r timeline.Row, value float32, combine string) {
 	} else {
 		s.Scores[i] += (value - s.Scores[i]) / float32(s.count)
 	}
+}
+
+// place records where the last score lies, given the row that was last added to it and the length of a window.
+func (s *joined) place(r timeline.Row, window float64) {
+	if len(s.places) < len(s.Scores) {
+		s.places = append(s.places, Place{Recording: r.Recording, Start: r.End - window})
+	}
+	s.places[len(s.places)-1].End = r.End
 }
 
 // clipDrift is the share by which clips laid end to end may run ahead of their stated latencies: the contest's

@@ -20,26 +20,52 @@ func Stretches(ctx context.Context, loader *inputs.Loader, held []validation.Hel
 	var all []score.Stretch
 	var lost inputs.Losses
 	for _, h := range held {
-		more, err := stretches(ctx, loader, h, target, d)
+		j := joiner{}
+		err := j.read(ctx, loader, h, target, d)
 		if err := lost.Note(err); err != nil {
 			return nil, err
 		}
-		all = append(all, more...)
+		if err == nil {
+			all = append(all, j.finish()...)
+		}
 	}
 	return all, lost.Err()
 }
 
-func stretches(ctx context.Context, loader *inputs.Loader, h validation.Held, target string, d pipeline.Decision) ([]score.Stretch, error) {
+// Place is where a score's window lies: in which of the timeline's recordings, and when in that recording's seconds.
+// A score that combines a clip's windows has the place of them all.
+type Place struct {
+	Recording  int32
+	Start, End float64
+}
+
+// Placed is [Stretches] for one fit. It also returns, for each stretch, the place of each score.
+func Placed(
+	ctx context.Context, loader *inputs.Loader, h validation.Held, target string, d pipeline.Decision,
+) ([]score.Stretch, [][]Place, error) {
+	j := joiner{placing: true}
+	if err := j.read(ctx, loader, h, target, d); err != nil {
+		return nil, nil, err
+	}
+	places := make([][]Place, len(j.all))
+	for i, s := range j.all {
+		places[i] = s.places
+	}
+	return j.finish(), places, nil
+}
+
+// read adds the rows that a fit held out.
+func (j *joiner) read(ctx context.Context, loader *inputs.Loader, h validation.Held, target string, d pipeline.Decision) error {
 	scored, err := loader.Scored(ctx, h.Fit, d.Trees)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	part := h.Fit.Parts[h.Part]
 	c, err := loader.Timeline(ctx, part.Timeline)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	j := joiner{timeline: c, labels: h.Fit.Labels, view: h.Fit.View, decision: d, open: map[int32]*joined{}}
+	j.timeline, j.labels, j.view, j.decision, j.open = c, h.Fit.Labels, h.Fit.View, d, map[int32]*joined{}
 	j.labels.Target = target
 	at := 0
 	for _, n := range scored.Rows[:h.Part] {
@@ -51,12 +77,12 @@ func stretches(ctx context.Context, loader *inputs.Loader, h validation.Held, ta
 			continue
 		}
 		if at == end {
-			return nil, errors.New("the stored scores do not match the recordings")
+			return errors.New("the stored scores do not match the recordings")
 		}
 		if judged.Has(r) {
 			j.add(r, pipeline.Positive(scored.Scores, target, at))
 		}
 		at++
 	}
-	return j.finish(), nil
+	return nil
 }

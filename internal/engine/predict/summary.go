@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/recording"
-	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -22,7 +21,8 @@ type Period struct {
 	// Path is set only for a recording whose time among its subject's others is unknown, and which therefore has
 	// periods of its own.
 	Path string `json:"path"`
-	// Start and End run from the start of the subject's first recording, or else of the recording at Path.
+	// Start and End run from the start of the subject's first recording, or else of the recording at Path. For feature
+	// tables they are on the clock of the column "start".
 	Start float64 `json:"start"`
 	End   float64 `json:"end"`
 	// Recorded is how much of the period has signal.
@@ -38,6 +38,7 @@ type Period struct {
 type track struct {
 	subject, path      string
 	recorded, seizures []recording.Event
+	tolerance          float64 // the seconds by which the times of a table's rows may be off
 }
 
 // Summarize sums up each subject's seizures for each period of the given length that has signal. A length of 0 gives one
@@ -69,40 +70,96 @@ func Summarize(all []Scored, length float64) (periods []Period, warnings []strin
 }
 
 // tracksOf returns one track for those of a subject's recordings whose start is known, and one for each of the others.
+// The recordings must be in time order.
 func tracksOf(all []Scored) ([]*track, error) {
 	var tracks []*track
 	var placed *track
-	for _, s := range all {
+	for i, s := range all {
 		target := s.place(pipeline.Seizure)
-		switch {
-		case target < 0:
-			return nil, fault.Inputf("a summary counts seizures, and the model of %s has no target seizure; leave out --summary",
-				s.Subject)
-		case s.Table && !s.Continuous:
-			return nil, fault.Inputf("%s does not say when its rows are, so they cannot be summed up over time; "+
-				"give it a column \"start\", in seconds", s.Path)
+		if target < 0 {
+			return nil, fault.Inputf("a summary counts seizures, and the model of %s has no target seizure; "+
+				"leave out --summary", s.Subject)
 		}
-		t, origin := &track{subject: s.Subject, path: s.Path}, 0.0
+		t := placed
 		switch {
-		case s.Start == nil && len(all) > 1:
+		case s.Start == nil && !s.Table && len(all) > 1:
+			t = &track{subject: s.Subject, path: s.Path}
 			tracks = append(tracks, t)
 		case placed == nil:
-			t.path, placed, tracks = "", t, append(tracks, t)
-		default:
-			t = placed
+			t = &track{subject: s.Subject}
+			placed, tracks = t, append(tracks, t)
 		}
-		if s.Start != nil {
-			origin = *s.Start
+		if !s.Table {
+			t.addRecording(s, target, i > 0 && alarmContinues(all[i-1], s, target))
+		} else if err := t.addRows(s, target); err != nil {
+			return nil, err
 		}
-		for _, segment := range extract.Segments(s.Recording) {
-			t.recorded = append(t.recorded, recording.Event{Onset: origin + segment.Start, Duration: float64(segment.Samples) / s.Rate})
-		}
-		t.seizures = append(t.seizures, shifted(s.alarms(target), origin)...)
 	}
 	for _, t := range tracks {
-		t.recorded, t.seizures = union(t.recorded), union(t.seizures)
+		if err := t.merge(all[0]); err != nil {
+			return nil, err
+		}
 	}
 	return tracks, nil
+}
+
+// addRecording adds a recording's signal and alarms. continues joins its first alarm to the track's last.
+func (t *track) addRecording(s Scored, target int, continues bool) {
+	origin := 0.0
+	if s.Start != nil {
+		origin = *s.Start
+	}
+	for _, segment := range s.AllSegments() {
+		t.recorded = append(t.recorded, recording.Event{Onset: origin + segment.Start, Duration: float64(segment.Samples) / s.Rate})
+	}
+	alarms := shifted(s.alarms(target), origin)
+	if continues {
+		last := &t.seizures[len(t.seizures)-1]
+		last.Duration, alarms = max(last.End(), alarms[0].End())-last.Onset, alarms[1:]
+	}
+	t.seizures = append(t.seizures, alarms...)
+}
+
+// alarmContinues reports whether b follows a with no gap, and the alarm is on at both sides of the cut. File headers give
+// starts in whole seconds, so less than a second is no gap.
+func alarmContinues(a, b Scored, target int) bool {
+	if a.Start == nil || b.Start == nil || a.Table || math.Abs(recording.Gap(a.Recording, b.Recording)) >= 1 {
+		return false
+	}
+	before, after := a.Results[target].Windows, b.Results[target].Windows
+	return len(before) > 0 && len(after) > 0 && before[len(before)-1].Alarm && after[0].Alarm
+}
+
+// addRows adds a part of a feature table, on the clock of the table's column "start".
+func (t *track) addRows(s Scored, target int) error {
+	if s.Times == nil {
+		return fault.Inputf(`%s does not say when its rows are, so they cannot be summed up over time; `+
+			`give it a column "start", in seconds`, s.Path)
+	}
+	t.tolerance = s.Times.Step / 2
+	for _, run := range s.Times.Runs {
+		t.recorded = append(t.recorded, recording.Event{Onset: run.Start, Duration: float64(run.Samples) * s.Times.Step})
+		for i, w := range s.Results[target].Windows[run.First:][:run.Samples] {
+			if w.Alarm {
+				t.seizures = append(t.seizures, recording.Event{Onset: run.Start + float64(i)*s.Times.Step, Duration: s.Times.Step})
+			}
+		}
+	}
+	return nil
+}
+
+// merge joins the spans that touch. It refuses tables whose rows overlap in time, since they have no common clock.
+func (t *track) merge(first Scored) error {
+	slices.SortFunc(t.recorded, byOnset)
+	for i := 1; i < len(t.recorded) && first.Table; i++ {
+		if t.recorded[i].Onset < t.recorded[i-1].End()-t.tolerance {
+			return fault.Inputf(`%s: two rows of %s start at about %g s, so they cannot be summed up over time; `+
+				`count "start" from one instant for all of a subject's rows`, first.Path, t.subject, t.recorded[i].Onset)
+		}
+	}
+	tolerance := max(touching, t.tolerance)
+	t.recorded, t.seizures = union(t.recorded, tolerance), union(t.seizures, tolerance)
+	return nil
 }
 
 // endToEnd lays tracks one after another, without joining their seizures.
@@ -174,12 +231,14 @@ func shifted(spans []recording.Event, by float64) []recording.Event {
 	return moved
 }
 
-// union sorts spans, and joins those that overlap or touch.
-func union(spans []recording.Event) []recording.Event {
-	slices.SortFunc(spans, func(a, b recording.Event) int { return cmp.Compare(a.Onset, b.Onset) })
+func byOnset(a, b recording.Event) int { return cmp.Compare(a.Onset, b.Onset) }
+
+// union sorts spans, and joins those that overlap or are at most gap seconds apart.
+func union(spans []recording.Event, gap float64) []recording.Event {
+	slices.SortFunc(spans, byOnset)
 	var joined []recording.Event
 	for _, span := range spans {
-		if last := len(joined) - 1; last >= 0 && span.Onset <= joined[last].End()+touching {
+		if last := len(joined) - 1; last >= 0 && span.Onset <= joined[last].End()+gap {
 			joined[last].Duration = max(joined[last].End(), span.End()) - joined[last].Onset
 		} else {
 			joined = append(joined, span)

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 // Window is what one detector made of one window of a recording, or of one row of a feature table.
@@ -79,7 +80,7 @@ func resolve(root, path string) string {
 // window returns the j-th window of the recording's i-th target.
 func (s Scored) window(i, j int) Window {
 	w := s.Results[i].Windows[j]
-	return Window{s.Path, s.Subject, s.Detectors[i].Target, w.Start, w.End, w.Score, w.Alarm}
+	return Window{s.Name(), s.Subject, s.Detectors[i].Target, w.Start, w.End, w.Score, w.Alarm}
 }
 
 func (s Scored) eachWindow(yield func(Window) bool) bool {
@@ -111,10 +112,7 @@ func appendRows(rows []tableRow, s Scored, starts []float64) ([]tableRow, error)
 			if index < len(starts) && !math.IsNaN(starts[index]) {
 				start = starts[index]
 			}
-			if s.Group != "" {
-				w.Path += "#" + s.Group
-			}
-			w.Start, w.End = start, start+(w.End-w.Start)
+			w.Start, w.End = start, recording.Tidy(start+(w.End-w.Start))
 			rows = append(rows, tableRow{w, i, index})
 		}
 	}

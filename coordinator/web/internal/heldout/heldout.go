@@ -54,10 +54,8 @@ func Load(ctx context.Context, loader *inputs.Loader, s *study.Study, r *leaderb
 	}
 	for _, stretch := range t.Stretches {
 		t.Scores, t.Labels = append(t.Scores, stretch.Scores...), append(t.Labels, stretch.Labels...)
-		if t.Thresholds[stretch.Fold] = r.Thresholds[stretch.Fold]; !decision.Learned() {
-			if t.Thresholds[stretch.Fold], _, err = score.Learn(decision.Threshold, decision.Alarm, nil); err != nil {
-				return nil, err
-			}
+		if t.Thresholds[stretch.Fold], err = results.Threshold(r, decision, stretch.Fold); err != nil {
+			return nil, err
 		}
 	}
 	if !t.timeline.Table() && t.timeline.Plan.Scheme != split.Shuffled {

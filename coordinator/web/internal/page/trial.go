@@ -44,6 +44,13 @@ func (v *View) OneTrial(ctx context.Context) (*Page, error) {
 	if r.Note != "" {
 		sections[0].Problems = []string{figure.Capital(r.Note)}
 	}
+	if r.Status == api.Complete {
+		scores, board := "/trials/"+r.Trial+"/scores", boardValues(r.BoardID)
+		sections[0].Links = []link{
+			{Text: "Download held-out scores as CSV", Href: v.address(scores+".csv", board)},
+			{Text: "as JSON", Href: v.address(scores+".json", board)},
+		}
+	}
 	var parts []section
 	switch {
 	case r.Status != api.Complete:
