@@ -20,6 +20,7 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/disk"
 	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/machine"
 	"github.com/szsweep/szsweep/worker"
 )
 
@@ -27,7 +28,7 @@ import (
 type Capacity struct {
 	// Slots is how many tasks run at once, by default one for each core.
 	Slots int
-	// Memory is the budget in bytes for tasks and what they share.
+	// Memory is the budget in bytes for tasks and what they share, by default half of the RAM or of the cgroup's limit.
 	Memory int64
 	// Cache is the folder for copies of an S3 store's blocks, by default the folder cache in the home.
 	// CacheSize is the most bytes that it holds.
@@ -37,6 +38,15 @@ type Capacity struct {
 
 const mostSlots = 4096
 
+func (c Capacity) slots() int { return cmp.Or(c.Slots, runtime.GOMAXPROCS(0)) }
+
+func (c Capacity) memory() int64 {
+	if c.Memory != 0 {
+		return c.Memory
+	}
+	return machine.MemoryBudget()
+}
+
 // workerConfig leaves Conn, Signals and Metrics to the caller.
 func (c *Client) workerConfig(s *store.Store, plugins []classifiers.Method) (worker.Config, error) {
 	capacity := c.config.Capacity
@@ -44,8 +54,7 @@ func (c *Client) workerConfig(s *store.Store, plugins []classifiers.Method) (wor
 		return worker.Config{}, fault.Inputf("--slots must be from 1 to %d, not %d", mostSlots, capacity.Slots)
 	}
 	config := worker.Config{Store: s, Plugins: plugins, Log: c.config.Log}
-	config.Slots = cmp.Or(capacity.Slots, runtime.GOMAXPROCS(0))
-	config.Memory = cmp.Or(capacity.Memory, int64(config.Slots)<<30)
+	config.Slots, config.Memory = capacity.slots(), capacity.memory()
 	// A store in a folder is mapped where it lies, unless a cache is asked for.
 	if capacity.Cache == "" && strings.HasPrefix(c.config.Store.URL, "s3://") {
 		capacity.Cache = c.inHome("cache")

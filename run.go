@@ -10,6 +10,7 @@ import (
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/coordinator"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/engine/estimate"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -94,8 +95,8 @@ func (c *Client) Run(ctx context.Context, sweep Sweep) (Status, error) {
 	return c.conclude(ctx, s, s.Notes)
 }
 
-// Preview checks a sweep and its data, and counts the work without doing or storing any of it. If no trial can apply
-// to the data, it returns the preview, which says why, together with an error.
+// Preview checks a sweep and its data, and counts and estimates the work without doing or storing any of it. If no
+// trial can apply to the data, it returns the preview, which says why, together with an error.
 func (c *Client) Preview(ctx context.Context, sweep Sweep) (*Preview, error) {
 	plugins, err := c.Plugins(ctx)
 	if err != nil {
@@ -113,6 +114,13 @@ func (c *Client) Preview(ctx context.Context, sweep Sweep) (*Preview, error) {
 	preview, err := s.Preview(ctx, has)
 	if err != nil {
 		return nil, err
+	}
+	capacity := c.config.Capacity
+	if preview.Expected, err = estimate.Sweep(ctx, s, estimate.Machine{Slots: capacity.slots(), Memory: capacity.memory()}); err != nil {
+		return nil, err
+	}
+	if advice := render.SampleAdvice(preview.Expected); advice != "" {
+		preview.Warnings = append(preview.Warnings, advice)
 	}
 	c.warn(preview.Warnings...)
 	c.warnOfSkips(preview.Skipped)
@@ -155,14 +163,21 @@ func (c *Client) follow(wait func() error, status func() (Status, bool)) error {
 	defer end()
 	ended := make(chan error, 1)
 	go func() { ended <- wait() }()
+	advised := false
 	for ticks := time.Tick(200 * time.Millisecond); ; {
 		select {
 		case err := <-ended:
 			return err
 		case <-ticks:
-			if s, known := status(); known {
-				c.config.Progress(Progress{Stage: stage, Status: &s})
+			s, known := status()
+			if !known {
+				continue
 			}
+			if s.Expected != nil && s.Expected.SampledSeconds > 0 && !advised {
+				advised = true
+				c.warn(render.SampleAdvice(*s.Expected))
+			}
+			c.config.Progress(Progress{Stage: stage, Status: &s})
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/estimate"
 	"github.com/szsweep/szsweep/internal/engine/progress"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -15,6 +16,7 @@ import (
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/infra/retry"
 	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/machine"
 	"github.com/szsweep/szsweep/internal/lib/parallel"
 )
 
@@ -89,8 +91,8 @@ func (r *run) stop(cause error) {
 func (r *run) status() api.Sweep {
 	s := r.state.snapshot()
 	s.Updated, s.Elapsed = time.Now().UTC(), time.Since(r.started).Seconds()
-	s.Progress, s.Left = r.meter.Estimate()
 	r.resolver.Report(&s)
+	r.meter.Report(&s)
 	s.Holdups = append([]string{}, r.dispatcher.Holdups(s.Name)...)
 	if err := cmp.Or(r.storeError(), r.resolver.Outage(), r.retrier.Outage()); err != nil {
 		s.Holdups = append(s.Holdups, err.Error())
@@ -121,8 +123,11 @@ func (r *run) sweep() error {
 	}
 	finished := make(chan error)
 	go func() { finished <- parallel.Protect(func() error { return s.run(r.ctx) }) }()
+	lasted := time.After(estimateDelay)
 	for ticks := time.Tick(flushInterval); ; {
 		select {
+		case <-lasted:
+			r.estimate()
 		case <-ticks:
 			r.flush()
 		case err := <-finished:
@@ -130,6 +135,20 @@ func (r *run) sweep() error {
 			return err
 		}
 	}
+}
+
+// estimateDelay spares the sweeps that end at once the cost of an estimate.
+const estimateDelay = time.Second
+
+// estimate tells the meter what the sweep is expected to take. A sweep can do without that.
+func (r *run) estimate() {
+	cluster := estimate.Machine{Slots: r.dispatcher.Slots(), Memory: machine.MemoryBudget()}
+	expected, err := estimate.Sweep(r.ctx, r.study, cluster)
+	if err != nil {
+		r.log.Debug("cannot estimate the cost", "sweep", r.head.Name, "error", err)
+		return
+	}
+	r.meter.Expect(expected)
 }
 
 // flush writes the waiting rows to the index. A failure ends the run, since its leaderboard would lack them.

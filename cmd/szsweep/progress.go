@@ -87,7 +87,7 @@ func (a *app) showProgress(p szsweep.Progress) {
 
 func describeProgress(s szsweep.Status) string {
 	text := fmt.Sprintf("%s run, %d reused", render.Count(s.Tasks.Run, "task"), s.Tasks.Reused)
-	if e := s.Extracting; e != nil && s.Left == nil {
+	if e := s.Extracting; e != nil {
 		text = fmt.Sprintf("features of %d of %d chunks", e.Done, e.Asked)
 	}
 	if s.Tasks.Failed > 0 {
@@ -97,6 +97,9 @@ func describeProgress(s szsweep.Status) string {
 		text += ", held up: " + s.Holdups[0]
 	} else if left := render.Left(s); left != "" {
 		text += ", " + left
+	}
+	if s.Expected != nil {
+		text += "; about " + render.Footprint(*s.Expected)
 	}
 	return text
 }

@@ -65,7 +65,7 @@ func (a *app) run() *cobra.Command {
 	a.capacityFlags(cmd.Flags())
 	a.storeFlags(cmd.Flags())
 	a.pluginFlag(cmd.Flags())
-	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "check the file and the data, count the work, and run nothing")
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "check the file and the data, estimate the work, and run nothing")
 	return cmd
 }
 

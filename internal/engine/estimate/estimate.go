@@ -37,7 +37,7 @@ type Machine struct {
 // Sweep estimates a sweep's cost.
 func Sweep(ctx context.Context, s *study.Study, m Machine) (api.Resources, error) {
 	t := newTally()
-	pipelines := Pipelines(s.Sweep)
+	pipelines := expectedPipelines(s.Sweep)
 	lines := spread(s.Lines, maxLines)
 	for _, line := range lines {
 		proposals := sample(ctx, s, line, pipelines)
@@ -54,12 +54,12 @@ func Sweep(ctx context.Context, s *study.Study, m Machine) (api.Resources, error
 			}
 		}
 	}
-	return t.estimate(s, m), nil
+	return t.estimate(s, m), context.Cause(ctx)
 }
 
-// Pipelines returns how many pipelines one search is expected to try. That is exact for a grid, and otherwise an upper
+// expectedPipelines returns how many pipelines one search is expected to try. That is exact for a grid, and otherwise an upper
 // bound or a guess.
-func Pipelines(s *search.Sweep) float64 {
+func expectedPipelines(s *search.Sweep) float64 {
 	_, count, finite := s.Count()
 	pipelines, _ := new(big.Float).SetInt(count).Float64()
 	greedy := s.Search.Sampler == "greedy"
@@ -112,14 +112,20 @@ func (t *tally) estimate(s *study.Study, m Machine) api.Resources {
 	}
 	rest := (t.extract + t.score) / float64(slots)
 	e := api.Resources{
-		Seconds: nanosecond * (rest + fit/float64(together)), Slots: slots, Disk: int64(min(t.disk, 1<<62)),
+		Seconds: nanosecond * (rest + fit/float64(together)), Slots: slots, Chunks: int(t.chunks),
+		Disk:    int64(min(t.disk, 1<<62)),
 		Memory:  baseMemory + int64(slots)*slotMemory + min(m.Memory, max(together*t.largestFit, min(t.shared, m.Memory/2))),
 		Work:    map[string]float64{"extract": nanosecond * t.extract, "fit": nanosecond * fit, "score": nanosecond * t.score},
 		Untimed: slices.Compact(slices.Sorted(slices.Values(t.plugins))),
 	}
-	if limit := s.Sweep.Search.Time * float64(s.Searches(s.Lines[0])); limit > 0 && (limit < e.Seconds || s.Sweep.Search.Trials == 0 && s.Sweep.Search.Sampler != "grid") {
+	limit := s.Sweep.Search.Time * float64(s.Searches(s.Lines[0]))
+	_, _, finite := s.Sweep.Count()
+	endless := !finite && s.Sweep.Search.Trials == 0
+	sampled := nanosecond * (rest + sampledFit/float64(slots))
+	switch {
+	case limit > 0 && (endless || limit < e.Seconds):
 		e.Seconds = limit
-	} else if sampled := nanosecond * (rest + sampledFit/float64(slots)); e.Seconds > slowSeconds && sampled < e.Seconds/3 {
+	case e.Seconds > slowSeconds && sampled < e.Seconds/3:
 		e.SampledSeconds = sampled
 	}
 	return e

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/classifiers/balance"
+	"github.com/szsweep/szsweep/internal/engine/chunk"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
@@ -38,7 +39,7 @@ type tally struct {
 	seen map[digest.Sum]bool
 	// The times are in nanoseconds. sampledFit is what fit would be if every long recording were sampled.
 	extract, fit, sampledFit, score float64
-	disk                            float64
+	disk, chunks                    float64
 	// largestFit is the memory of one fit, and shared that of the matrices that fits share.
 	largestFit, shared int64
 	plugins            []string
@@ -96,6 +97,7 @@ func (t *tally) addExtraction(line *study.Line, view pipeline.View, times float6
 		spec := view.Spec(subject.Channels, window.Grid)
 		if t.first("samples", line.Subject, spec) {
 			t.extract += times * samples * (perSample + perFiltered*float64(len(view.Preprocess)))
+			t.chunks += times * float64(len(chunk.Cut(subject, spec)))
 		}
 		for _, family := range view.Features {
 			d, err := spec.Describe(family, subject.Recordings[0].Rate)
@@ -129,7 +131,9 @@ func size(subject *timeline.Timeline, view pipeline.View) (rows, samples float64
 	return rows, samples
 }
 
-func (t *tally) addFit(ctx context.Context, s *study.Study, line *study.Line, plan study.Plan, f task.FitTask, times float64) error {
+func (t *tally) addFit(
+	ctx context.Context, s *study.Study, line *study.Line, plan study.Plan, f task.FitTask, times float64,
+) error {
 	sh := shape{columns: float64(plan.Columns)}
 	for _, part := range f.Parts {
 		subject, err := s.Timeline(ctx, part.Timeline)

@@ -31,11 +31,15 @@ type Preview struct {
 	Stored *int `json:"fits_stored"`
 	// Permutations is how often the permutation test repeats each search, and PermutedFits about how many fits that
 	// adds to Fits. Nested says that nested validation repeats each search for each fold.
-	Permutations int           `json:"permutations,omitempty"`
-	PermutedFits int           `json:"fits_permuted,omitempty"`
-	Nested       bool          `json:"nested,omitempty"`
-	Skipped      []api.Trouble `json:"skipped"`
-	Warnings     []string      `json:"warnings"`
+	Permutations int  `json:"permutations,omitempty"`
+	PermutedFits int  `json:"fits_permuted,omitempty"`
+	Nested       bool `json:"nested,omitempty"`
+	// Automatic is the text that stands in for a space that is not written.
+	Automatic string `json:"automatic,omitempty"`
+	// Expected is left to the caller, who knows the machine.
+	Expected api.Resources `json:"expected"`
+	Skipped  []api.Trouble `json:"skipped"`
+	Warnings []string      `json:"warnings"`
 }
 
 // Subject describes one subject's folds.
@@ -56,6 +60,7 @@ const mostListed = 20_000
 func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (Preview, error) {
 	p := Preview{Sweep: s.Name, Sampler: s.Sweep.Search.Sampler, Targets: s.Targets, Budget: s.Sweep.Search.Trials,
 		Skipped: []api.Trouble{}, Warnings: append([]string{}, s.Notes...)}
+	p.Automatic = s.Sweep.Automatic
 	p.Permutations, p.Nested = s.Sweep.Validation.Permutations, s.Sweep.Validation.Nested
 	for _, l := range s.Lines {
 		if c := l.Timeline; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {

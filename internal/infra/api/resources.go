@@ -10,6 +10,8 @@ type Resources struct {
 	Disk    int64   `json:"disk"`
 	// Work splits the seconds of all slots together by the kind of task: extract, fit and score.
 	Work map[string]float64 `json:"work"`
+	// Chunks counts the tasks that extract.
+	Chunks int `json:"chunks"`
 	// Untimed names the plugins, whose fits are not in the time.
 	Untimed []string `json:"untimed,omitempty"`
 	// SampledSeconds is the time with `balance: sample`. It is set where the sweep is slow and that is much faster.

@@ -186,6 +186,8 @@ type Sweep struct {
 	Progress float64  `json:"progress"`
 	Elapsed  float64  `json:"elapsed"`
 	Left     *float64 `json:"left"`
+	// Expected is there while a sweep runs, once it has run for a second.
+	Expected *Resources `json:"expected,omitempty"`
 	// Extracting is there while features are being made.
 	Extracting *Extraction `json:"extracting,omitempty"`
 	Tasks      Tasks       `json:"tasks"`

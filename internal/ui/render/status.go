@@ -75,6 +75,9 @@ func Preview(w io.Writer, p study.Preview) {
 	}
 	Paragraph(w, "Sweep %s: %s search; targets %s", p.Sweep, p.Sampler, strings.Join(p.Targets, ", "))
 	t.Write(w)
+	if p.Automatic != "" {
+		fmt.Fprintf(w, "The automatic space, as a sweep file would write it:\n\n%s\n", p.Automatic)
+	}
 	if p.Trials != nil {
 		Paragraph(w, "The space has %s trials for each subject and target, in %s pipelines; a pipeline costs one fit a fold.", p.Trials, p.Pipelines)
 	} else {
@@ -95,4 +98,5 @@ func Preview(w io.Writer, p study.Preview) {
 	if p.Nested {
 		Paragraph(w, "Nested validation repeats a subject's search for each of its folds.")
 	}
+	Paragraph(w, "%s", Estimate(p.Expected))
 }
