@@ -69,27 +69,43 @@ func bandMeasures(bands []band) []measure {
 	return out
 }
 
+// bandAdder takes a weighted sum of a spectrum in each of some bands, which follow each other with no gap.
+type bandAdder struct {
+	first   int
+	weights []float64
+	counts  []int
+}
+
+func newBandAdder(bands []band, weight func(b band, k int) float64) *bandAdder {
+	a := &bandAdder{first: bands[0].from}
+	for _, b := range bands {
+		a.counts = append(a.counts, b.to-b.from)
+		for k := b.from; k < b.to; k++ {
+			a.weights = append(a.weights, weight(b, k))
+		}
+	}
+	return a
+}
+
+func (a *bandAdder) add(sums, power []lanes.V) {
+	lanes.BandSums(sums, power[a.first:], a.weights, a.counts)
+}
+
+func unweighted(band, int) float64 { return 1 }
+
 // bandSums returns an extractor of weighted sums of power. It writes the bands of channel c from out[c*stride] on.
 // With dc, bin 0 holds the mean; without, the mean is removed.
 func bandSums(w *window, size int, bands []band, stride int, dc bool, weight func(b band, k int) float64) extractor {
-	bins := bands[len(bands)-1].to
-	s, weights, sums := w.spectrum(size, false, bins), make([]float64, bins), make([]lanes.V, len(bands))
-	for _, b := range bands {
-		for k := b.from; k < b.to; k++ {
-			weights[k] = weight(b, k)
-		}
-	}
+	s, sums := w.spectrum(size, false, bands[len(bands)-1].to), make([]lanes.V, len(bands))
+	adder := newBandAdder(bands, weight)
 	return func(out []float32) {
 		for g, power := range s.power()[:len(w.groups)] {
-			clear(sums)
-			for i, b := range bands {
-				lanes.Combine(sums[i][:], lanes.Flat(power[b.from:]), lanes.Width, weights[b.from:b.to])
-			}
+			adder.add(sums, power)
 			gain := w.squaredScale(g)
 			lanes.Affine(sums, sums, &lanes.V{}, &gain)
 			for l, mean := range inGroup(w.mean, g) {
 				if total := mean * float64(w.samples); dc {
-					sums[0][l] += weights[0] * total * total
+					sums[0][l] += adder.weights[0] * total * total
 				}
 			}
 			w.write(out, stride, 1, g, sums)

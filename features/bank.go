@@ -1,9 +1,9 @@
 package features
 
 import (
-	"math"
 	"slices"
 
+	"github.com/szsweep/szsweep/features/internal/lanes"
 	"github.com/szsweep/szsweep/step"
 )
 
@@ -61,14 +61,4 @@ func (b *Bank) Extract(window [][]float64, out [][]float32) {
 }
 
 // narrow rounds to the nearest finite float32.
-func narrow(x float64) float32 {
-	switch {
-	case math.Abs(x) <= math.MaxFloat32:
-		return float32(x)
-	case x > 0:
-		return math.MaxFloat32
-	case x < 0:
-		return -math.MaxFloat32
-	}
-	return 0
-}
+func narrow(x float64) float32 { return lanes.Single(x) }

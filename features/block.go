@@ -21,7 +21,7 @@ const (
 // which it shares a Fourier transform. A flat signal, and a lane that holds none, is all zeros.
 type block struct {
 	channels, samples int
-	// groups are the consecutive parts of all.
+	// groups are the consecutive parts of all, where zeros pad each to a multiple of lanes.Width.
 	all    []lanes.V
 	groups [][]lanes.V
 	// A sample is mean + scale * its normalized value. The scale is a power of two, or 0 for a flat signal.
@@ -30,11 +30,15 @@ type block struct {
 
 func newBlock(channels, samples int) *block {
 	groups := lanes.Groups(channels)
-	all := make([]lanes.V, groups*samples)
-	return &block{
-		channels: channels, samples: samples, all: all, groups: slices.Collect(slices.Chunk(all, samples)),
+	padded := lanes.Groups(samples) * lanes.Width
+	b := &block{
+		channels: channels, samples: samples, all: make([]lanes.V, groups*padded),
 		mean: make([]float64, groups*lanes.Width), scale: make([]float64, groups*lanes.Width),
 	}
+	for x := range slices.Chunk(b.all, padded) {
+		b.groups = append(b.groups, x[:samples:samples])
+	}
+	return b
 }
 
 // place returns the group and the lane of a channel.
@@ -47,14 +51,13 @@ func inGroup(values []float64, group int) *lanes.V { return (*lanes.V)(values[gr
 
 func (b *block) flat(channel int) bool { return b.scale[channel] == 0 }
 
-// normalize replaces the missing samples of group g, then centres and scales it.
-func (b *block) normalize(g int) {
+// normalize replaces the missing samples of group g, whose [lanes.Extent] is given, then centres and scales it.
+func (b *block) normalize(g int, sum, low, high *lanes.V) {
 	x := b.groups[g]
-	sum, low, high := lanes.Extent(x)
 	for l := range lanes.Width {
 		if math.IsNaN(sum[l]) || low[l] < -largest || high[l] > largest {
 			replaceMissing(x, l)
-			sum, low, high = lanes.Extent(x)
+			*sum, *low, *high = lanes.Extent(x)
 		}
 	}
 	mean, scale := inGroup(b.mean, g), inGroup(b.scale, g)
@@ -106,7 +109,12 @@ func (b *block) origin(g int) (v lanes.V) {
 
 // write puts the values of group g in out, those of channel c from out[c*stride] on and step apart.
 func (b *block) write(out []float32, stride, step, g int, values []lanes.V) {
-	for l := range min(lanes.Width, b.channels-g*lanes.Width) {
+	live := min(lanes.Width, b.channels-g*lanes.Width)
+	if step == 1 {
+		lanes.Narrow(out[g*lanes.Width*stride:], stride, values, live)
+		return
+	}
+	for l := range live {
 		at := (g*lanes.Width + l) * stride
 		for i := range values {
 			out[at+i*step] = narrow(values[i][l])
@@ -144,17 +152,9 @@ func (p products) at(a, b int) float64 {
 // gram sets p(a, b) to the sum over t of x[a][t] * x[b][t].
 func (p products) gram(x [][]lanes.V) {
 	for g := range x {
-		for h := g; h < len(x); h++ {
-			upper, lower := p.tile(g, h), p.tile(h, g)
-			lanes.Outer(upper, x[g], x[h])
-			if h == g {
-				continue
-			}
-			for i := range upper {
-				for j, v := range &upper[i] {
-					lower[j][i] = v
-				}
-			}
+		p.setRow(g, x[g], x, g)
+		for h := g + 1; h < len(x); h++ {
+			lanes.Transpose(p.tile(h, g)[:], 1, p.tile(g, h))
 		}
 	}
 }
@@ -162,9 +162,17 @@ func (p products) gram(x [][]lanes.V) {
 // lagged sets p(a, b) to the sum over t of x[a][t] * y[b][t-lag].
 func (p products) lagged(x, y [][]lanes.V, lag int) {
 	for g := range x {
-		for h := range y {
-			lanes.Outer(p.tile(g, h), x[g][lag:], y[h])
-		}
+		p.setRow(g, x[g][lag:], y, 0)
+	}
+}
+
+// setRow sets the tiles of group g, whose samples are x, with the groups of y from h on.
+func (p products) setRow(g int, x []lanes.V, y [][]lanes.V, h int) {
+	for ; h+1 < len(y); h += 2 {
+		lanes.OuterPair((*[2][lanes.Width]lanes.V)(p.tiles[g*p.groups+h:]), x, y[h], y[h+1])
+	}
+	if h < len(y) {
+		lanes.Outer(p.tile(g, h), x, y[h])
 	}
 }
 
@@ -174,9 +182,14 @@ func (p products) correlations(dst, work []float64) {
 	n := len(work)
 	for a := range work {
 		work[a] = ratio(1, math.Sqrt(p.at(a, a)))
-		for b := range a + 1 {
-			r := p.at(a, b) * work[a] * work[b]
-			dst[a*n+b], dst[b*n+a] = r, r
+		g, i := place(a)
+		row, gain := dst[a*n:][:a+1], work[a]
+		for h := range g + 1 {
+			first := h * lanes.Width
+			for j, sum := range p.tile(g, h)[i][:min(lanes.Width, a+1-first)] {
+				r := sum * gain * work[first+j]
+				row[first+j], dst[(first+j)*n+a] = r, r
+			}
 		}
 	}
 }

@@ -61,7 +61,8 @@ func startHills(w *window, tones []tone, samples int) extractor {
 			shift := w.origin(g)
 			lanes.Affine(inTime.groups[g], x, &shift, inGroup(w.scale, g))
 		}
-		inTime.write(inFrequency.write(out))
+		ofFrequency, ofTime := linalg.Eigenvalues(inFrequency.eigen, inTime.eigen, inFrequency.correlate(), inTime.correlate())
+		inTime.write(inFrequency.write(out, ofFrequency), ofTime)
 	}
 }
 
@@ -108,8 +109,8 @@ func newSimilarity(w *window, columns int) *similarity {
 	}
 }
 
-// write writes the correlations and the sorted eigenvalues, and returns the rest of out.
-func (s *similarity) write(out []float32) []float32 {
+// correlate returns the matrix of correlations.
+func (s *similarity) correlate() []float64 {
 	clear(s.live)
 	for c := range s.channels {
 		if !s.w.flat(c) {
@@ -117,13 +118,19 @@ func (s *similarity) write(out []float32) []float32 {
 		}
 	}
 	lanes.Standardize(s.all, s.live, flatRange)
-	for g := range s.groups {
-		s.normalize(g)
+	for g, x := range s.groups {
+		sum, low, high := lanes.Extent(x)
+		s.normalize(g, &sum, &low, &high)
 	}
 	s.gram.gram(s.groups)
 	s.gram.correlations(s.matrix, s.work)
+	return s.matrix
+}
+
+// write writes the correlations and their eigenvalues, sorted, and returns the rest of out.
+func (s *similarity) write(out []float32, eigenvalues []float64) []float32 {
 	out = upperTriangle(out, s.matrix, s.channels)
-	for i, v := range s.eigen.Values(s.matrix) {
+	for i, v := range eigenvalues {
 		// Standardized columns sum to 0, so one eigenvalue is always 0. Its rounding error is not a feature.
 		const zero = 1e-11
 		if out[i] = narrow(math.Abs(v)); out[i] < zero {

@@ -37,11 +37,10 @@ func planLogBands(s step.Step, l Layout, start func(w *window, bands []band, tap
 func startLogBandPower(w *window, bands []band, tapered bool) extractor {
 	power, floors := w.periodogram(tapered, bands[len(bands)-1].to), w.logFloors()
 	sums, perBin, perFloor := make([]lanes.V, len(bands)), periodogramGain(w.samples, tapered), periodogramGain(w.samples, false)
+	adder := newBandAdder(bands, unweighted)
 	return func(out []float32) {
 		for g := range w.groups {
-			for i, b := range bands {
-				sums[i] = total(power()[g][b.from:b.to])
-			}
+			adder.add(sums, power()[g])
 			gain, floor := w.squaredScale(g), *inGroup(floors(), g)
 			for l := range lanes.Width {
 				gain[l] *= perBin
@@ -56,11 +55,10 @@ func startLogBandPower(w *window, bands []band, tapered bool) extractor {
 func startLogBandShare(w *window, bands []band, tapered bool) extractor {
 	bins := w.samples / 2
 	power, sums, floor := w.periodogram(tapered, bins+1), make([]lanes.V, len(bands)), inEveryLane(noiseFloor)
+	adder := newBandAdder(bands, unweighted)
 	return func(out []float32) {
 		for g := range w.groups {
-			for i, b := range bands {
-				sums[i] = total(power()[g][b.from:b.to])
-			}
+			adder.add(sums, power()[g])
 			gain := total(power()[g][1 : bins+1])
 			for l, all := range gain {
 				if w.silent(g*lanes.Width+l, all) {

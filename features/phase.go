@@ -155,7 +155,7 @@ func (s *synchrony) analyze(c int) {
 	s.spectrum.transform().channel(s.coefficients, c)
 	lanes.Rotate(s.product, s.response, s.coefficients)
 	s.plan.Inverse(s.filtered, s.product)
-	lanes.Unit(p.unit, s.filtered, phaseless*math.Sqrt(s.w.energies()[c]/float64(s.w.samples)))
+	lanes.Unit(p.unit, s.filtered, &lanes.V{}, phaseless*math.Sqrt(s.w.energies()[c]/float64(s.w.samples)))
 	lanes.Turns(s.turns, p.unit)
 	counts := p.counts
 	clear(counts)

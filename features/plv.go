@@ -30,28 +30,30 @@ func startPLV(w *window) extractor {
 	}
 	cos, sin := w.newGroups(n), w.newGroups(n)
 	cc, ss, sc := newProducts(w.channels), newProducts(w.channels), newProducts(w.channels)
-	ones := inEveryLane(1)
 	return func(out []float32) {
 		for p, z := range s.transform().packed {
 			lanes.Rotate(work, z, hilbert)
 			plan.Inverse(lanes.Signal{Re: sin[2*p], Im: sin[2*p+1]}, work)
 		}
 		for g, x := range w.groups {
-			shift := w.origin(g) // the analytic signal keeps the mean
-			lanes.Affine(cos[g], x, &shift, &ones)
-			analytic := lanes.Signal{Re: cos[g], Im: sin[g]}
-			lanes.Unit(analytic, analytic, flatRange)
+			origin := w.origin(g) // the analytic signal keeps the mean
+			lanes.Unit(lanes.Signal{Re: cos[g], Im: sin[g]}, lanes.Signal{Re: x, Im: sin[g]}, &origin, flatRange)
 		}
 		cc.gram(cos[:groups])
 		ss.gram(sin[:groups])
 		sc.lagged(sin[:groups], cos[:groups], 0)
 		for a := range w.channels {
-			for b := a + 1; b < w.channels; b++ {
-				out[0] = 0
-				if !w.flat(a) && !w.flat(b) {
-					out[0] = narrow(modulus(cc.at(a, b)+ss.at(a, b), sc.at(a, b)-sc.at(b, a)) / float64(n))
+			g, i := place(a)
+			for h := g; h < groups; h++ {
+				cosines, sines, ahead, behind := &cc.tile(g, h)[i], &ss.tile(g, h)[i], &sc.tile(g, h)[i], sc.tile(h, g)
+				first := h * lanes.Width
+				for j := max(0, a+1-first); j < min(lanes.Width, w.channels-first); j++ {
+					out[0] = 0
+					if !w.flat(a) && !w.flat(first+j) {
+						out[0] = float32(modulus(cosines[j]+sines[j], ahead[j]-behind[j][i]) / float64(n))
+					}
+					out = out[1:]
 				}
-				out = out[1:]
 			}
 		}
 	}

@@ -73,17 +73,23 @@ type varFit struct {
 	lag, width  int
 	covariances []func() products
 	system      *linalg.Normal
-	// residuals, noise and weights serve refinement.
+	// residuals, noise, weights and sums serve refinement.
 	residuals [][]lanes.V
 	noise     products
 	weights   []lanes.V
+	sums      []float64
+	// inverses has the reciprocal of each channel's scale, and values a group's coefficients at one lag.
+	inverses []float64
+	values   []lanes.V
 }
 
 func newVARFit(w *window, lag int) *varFit {
 	width := len(w.groups) * lanes.Width
 	f := &varFit{
 		w: w, lag: lag, width: width, system: linalg.NewNormal(lag*width, width, w.samples-lag),
-		residuals: w.newGroups(w.samples - lag)[:len(w.groups)], noise: newProducts(w.channels), weights: make([]lanes.V, lag*lanes.Width),
+		residuals: w.newGroups(w.samples - lag)[:len(w.groups)], noise: newProducts(w.channels),
+		weights: make([]lanes.V, lag*lanes.Width), sums: make([]float64, w.channels),
+		inverses: make([]float64, w.channels), values: make([]lanes.V, w.channels),
 	}
 	for d := range lag + 1 {
 		f.covariances = append(f.covariances, w.covariance(d))
@@ -95,21 +101,17 @@ func newVARFit(w *window, lag int) *varFit {
 // products at its ends that no equation uses.
 func (f *varFit) assemble() {
 	w := f.w
-	var head, tail [lanes.Width]lanes.V
+	tile := new([lanes.Width]lanes.V)
 	for early := 0; early <= f.lag; early++ {
 		for late := early; late <= f.lag; late++ {
 			d, whole := late-early, f.covariances[late-early]()
 			for g, x := range w.groups {
 				for h, y := range w.groups {
-					lanes.Outer(&head, x[d:f.lag-early], y)
-					lanes.Outer(&tail, x[w.samples-early:], y[w.samples-late:])
-					tile := whole.tile(g, h)
-					for i := range head {
-						for j := range lanes.Width {
-							head[i][j] = tile[i][j] - head[i][j] - tail[i][j]
-						}
+					lanes.SubtractOuter(tile, whole.tile(g, h), x[d:f.lag-early], y)
+					if early > 0 {
+						lanes.SubtractOuter(tile, tile, x[w.samples-early:], y[w.samples-late:])
 					}
-					f.system.SetTile(f.column(early, g), f.column(late, h), &head)
+					f.system.SetTile(f.column(early, g), f.column(late, h), tile)
 				}
 			}
 		}
@@ -147,7 +149,7 @@ func (f *varFit) updateResiduals() {
 		for g, x := range f.w.groups {
 			// The past of a sample is one run of memory, the longest lag first.
 			for i := range f.weights {
-				for j, v := range inGroup(f.system.Solution(f.column(f.lag-i/lanes.Width, g)+i%lanes.Width), h) {
+				for j, v := range inGroup(f.system.Solutions(f.column(f.lag-i/lanes.Width, g)+i%lanes.Width, 1), h) {
 					f.weights[i][j] = -v
 				}
 			}
@@ -165,27 +167,39 @@ func (f *varFit) extract(out []float32) {
 	if refined {
 		f.refine()
 	}
+	for b := range f.inverses {
+		f.inverses[b] = ratio(1, w.scale[b])
+	}
 	for k := 1; k <= f.lag; k++ {
-		for b := range w.channels {
-			inverse := ratio(1, w.scale[b])
-			for a, v := range f.system.Solution(f.column(k, 0) + b)[:w.channels] {
-				out[a*w.channels+b] = narrow(v*w.scale[a]*inverse + 0)
-			}
+		solutions := lanes.Vectors(f.system.Solutions(f.column(k, 0), w.channels))
+		for g := range w.groups {
+			lanes.Weigh(f.values, solutions[g:], len(w.groups), inGroup(w.scale, g), f.inverses)
+			w.write(out, w.channels, 1, g, f.values)
 		}
 		out = out[w.channels*w.channels:]
 	}
-	whole, equations := f.covariances[0](), float64(w.samples-f.lag)
-	exact := func(c int) bool { return f.noise.at(c, c) <= exactFit*whole.at(c, c) }
+	equations := float64(w.samples - f.lag)
 	for a := range w.channels {
-		for b := a; b < w.channels; b++ {
-			var q float64
-			if !refined {
-				q = f.system.Residual(a, b)
-			} else if !exact(a) && !exact(b) {
-				q = f.noise.at(a, b)
-			}
-			out[0] = narrow(q * w.scale[a] * w.scale[b] / equations)
-			out = out[1:]
+		scales, sums := w.scale[a:w.channels], f.system.Residuals(a)
+		if refined {
+			sums = f.refinedSums(a)
+		}
+		for i, scale := range scales {
+			out[i] = narrow(sums[i] * scales[0] * scale / equations)
+		}
+		out = out[len(scales):]
+	}
+}
+
+// refinedSums is like [linalg.Normal.Residuals], after refine. They are 0 for a channel that is fitted exactly.
+func (f *varFit) refinedSums(a int) []float64 {
+	whole, sums := f.covariances[0](), f.sums[a:]
+	exact := func(c int) bool { return f.noise.at(c, c) <= exactFit*whole.at(c, c) }
+	clear(sums)
+	for i := range sums {
+		if !exact(a) && !exact(a+i) {
+			sums[i] = f.noise.at(a, a+i)
 		}
 	}
+	return sums
 }

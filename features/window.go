@@ -47,8 +47,8 @@ func (w *window) load(rows [][]float64) {
 		for l := copy(eight[:], rows[g*lanes.Width:w.channels]); l < lanes.Width; l++ {
 			eight[l] = lanes.Flat(w.zeros)
 		}
-		lanes.Interleave(x, &eight)
-		w.normalize(g)
+		sum, low, high := lanes.Interleave(x, &eight)
+		w.normalize(g, &sum, &low, &high)
 	}
 }
 

@@ -57,38 +57,66 @@ func (g *gen) twiddle(a pair, w reg.Register, i int) pair {
 	return pair{g.sub(re, g.mul(a.im, s)), g.add(im, g.mul(a.re, s))}
 }
 
-// A butterfly reads its inputs and emits its outputs, which are then twiddled and stored.
+// A butterfly emits its outputs. It reads all its inputs before the first, so that it can work in place.
 type butterfly func(g *gen, in func(j int) pair, emit func(j int, y pair))
 
-func stockham(radix int, body butterfly) func(*gen) {
-	return func(g *gen) {
-		yr, yi, xr, xi, w := g.base("yr"), g.base("yi"), g.base("xr"), g.base("xi"), g.base("twiddles")
-		near, far := g.times(g.word("span"), vectorBytes), g.word("count")
-		g.IMULQ(near, far)
-		near3, far3 := g.times(g.copyOf(near), 3), g.times(g.copyOf(far), 3)
-		nth := func(p, stride, triple reg.Register, j int) operand.Mem {
-			switch j {
-			case 0:
-				return g.at(p)
-			case 3:
-				return g.at(p).Idx(triple, 1)
-			}
-			return g.at(p).Idx(stride, uint8(j))
+// apart returns a function that addresses the j-th of some complex values that lie the named argument's Vs apart.
+func (g *gen) apart(name string) func(re, im reg.Register, j int) pair {
+	stride := g.times(g.word(name), vectorBytes)
+	triple := g.times(g.copyOf(stride), 3)
+	return func(re, im reg.Register, j int) pair {
+		switch j {
+		case 0:
+			return pair{g.at(re), g.at(im)}
+		case 3:
+			return pair{g.at(re).Idx(triple, 1), g.at(im).Idx(triple, 1)}
 		}
-		g.repeat(g.word("count"), 1, func() {
-			g.repeat(g.word("span"), 1, func() {
-				body(g, func(j int) pair { return pair{nth(xr, far, far3, j), nth(xi, far, far3, j)} }, func(j int, y pair) {
+		return pair{g.at(re).Idx(stride, uint8(j)), g.at(im).Idx(stride, uint8(j))}
+	}
+}
+
+func middlePass(radix int, body butterfly) func(*gen) {
+	return func(g *gen) {
+		yr, yi, xr, xi := g.base("yr"), g.base("yi"), g.base("xr"), g.base("xi")
+		nth, rest := g.apart("count"), g.times(g.word("count"), (radix-1)*vectorBytes)
+		g.repeat(g.word("blocks"), 1, func() {
+			w := g.base("twiddles")
+			g.repeat(g.word("count"), 1, func() {
+				body(g, func(j int) pair { return nth(xr, xi, j) }, func(j int, y pair) {
 					if j > 0 {
 						y = g.twiddle(y, w, j-1)
 					}
-					g.put(pair{nth(yr, near, near3, j), nth(yi, near, near3, j)}, y)
+					g.put(nth(yr, yi, j), y)
 				})
 				g.advance(vectorBytes, yr, yi, xr, xi)
+				g.advance(16*(radix-1), w)
 			})
-			for _, y := range []reg.Register{yr, yi} {
-				g.LEAQ(nth(y, near, near3, radix-1).Offset(-g.offset), y)
+			for _, p := range []reg.Register{yr, yi, xr, xi} {
+				g.ADDQ(rest, p)
 			}
-			g.advance(16*(radix-1), w)
+		})
+	}
+}
+
+func lastPass(radix int, body butterfly) func(*gen) {
+	return func(g *gen) {
+		yr, yi, xr, xi := g.base("yr"), g.base("yi"), g.base("xr"), g.base("xi")
+		nth, firsts := g.apart("apart"), g.base("firsts")
+		g.repeat(g.length("firsts"), 1, func() {
+			re := g.GP64()
+			g.IMUL3Q(operand.U32(vectorBytes), scalar(firsts, 0), re)
+			im := g.copyOf(re)
+			g.ADDQ(yr, re)
+			g.ADDQ(yi, im)
+			// The outputs are scattered, so the processor does not fetch their memory ahead by itself.
+			for j := range radix {
+				g.PREFETCHT0(nth(re, im, j).re)
+				g.PREFETCHT0(nth(re, im, j).im)
+			}
+			in := func(j int) pair { return pair{g.nth(xr, j), g.nth(xi, j)} }
+			body(g, in, func(j int, y pair) { g.put(nth(re, im, j), y) })
+			g.advance(radix*vectorBytes, xr, xi)
+			g.advance(8, firsts)
 		})
 	}
 }
@@ -101,8 +129,8 @@ func radix2(g *gen, in func(int) pair, emit func(int, pair)) {
 
 func radix3(g *gen, in func(int) pair, emit func(int, pair)) {
 	sum, difference := g.both(in(1), in(2))
-	emit(0, g.plus(sum, in(0)))
 	y1, y2 := g.cross(g.plus(g.scaled(sum, -0.5), in(0)), g.scaled(difference, sin60))
+	emit(0, g.plus(sum, in(0)))
 	emit(1, y1)
 	emit(2, y2)
 }
@@ -120,8 +148,8 @@ func radix4(g *gen, in func(int) pair, emit func(int, pair)) {
 func radix5(g *gen, in func(int) pair, emit func(int, pair)) {
 	s1, d1 := g.both(in(1), in(4))
 	s2, d2 := g.both(in(2), in(3))
-	emit(0, g.plus(g.plus(s1, s2), in(0)))
 	m1, m2 := g.plus(g.mix(s1, cos72, s2, cos144), in(0)), g.plus(g.mix(s1, cos144, s2, cos72), in(0))
+	emit(0, g.plus(g.plus(s1, s2), in(0)))
 	n1, n2 := g.mix(d1, sin72, d2, sin144), g.mix(d1, sin144, d2, -sin72)
 	y1, y4 := g.cross(m1, n1)
 	emit(1, y1)

@@ -13,7 +13,10 @@ import (
 // vectorBytes is the size of a lanes.V.
 const vectorBytes = 64
 
-type op = operand.Op
+type (
+	op       = operand.Op
+	register = reg.Register
+)
 
 // gen emits arithmetic on registers of one width. In each operation the second operand may be memory.
 type gen struct {
@@ -109,6 +112,13 @@ func (g *gen) zero() op {
 func (g *gen) base(name string) reg.Register   { return g.Load(g.Param(name).Base(), g.GP64()) }
 func (g *gen) length(name string) reg.Register { return g.Load(g.Param(name).Len(), g.GP64()) }
 func (g *gen) word(name string) reg.Register   { return g.Load(g.Param(name), g.GP64()) }
+
+func (g *gen) bases(names []string) (pointers []reg.Register) {
+	for _, name := range names {
+		pointers = append(pointers, g.base(name))
+	}
+	return pointers
+}
 
 func (g *gen) copyOf(r reg.Register) reg.Register {
 	out := g.GP64()

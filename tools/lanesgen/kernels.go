@@ -4,24 +4,33 @@ import (
 	"math"
 
 	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 // kernels lists every kernel. Each repeats, operation for operation, its twin in package lanes.
 func kernels() []kernel {
-	const pass = "yr, yi, xr, xi []V, count, span int, twiddles []complex128"
+	const (
+		pass = "yr, yi, xr, xi []V, blocks, count int, twiddles []complex128"
+		last = "yr, yi, xr, xi []V, apart int, firsts []int"
+	)
 	return []kernel{
-		{"interleave", "dst []V, rows *[Width][]float64", interleave, true},
+		{"interleave", "dst []V, rows *[Width][]float64, sum, low, high *V", interleave, true},
+		{"narrow", "x []V, dst []float32, firsts *[Width]int", narrow, true},
 		{"extent", "x []V, sum, low, high *V", extent, false},
 		{"affine", "dst, x []V, shift, scale *V", affine, false},
 		{"dot", "a, b []V, sum *V", reduce((*gen).mul), false},
 		{"absDiff", "a, b []V, sum *V", reduce(func(g *gen, a, b op) op { return g.abs(g.sub(a, b)) }), false},
 		{"outer", "a, b []V, dst *[Width]V", outer, false},
+		{"outerPair", "a, b, c []V, dst *[2][Width]V", outerPair, false},
+		{"subtractOuter", "a, b []V, from, dst *[Width]V", subtractOuter, false},
+		{"addUpper", "matrix []V, stride int, column []float64, row []V, first int", addUpper, false},
+		{"substitute", "x, later, target []V, weights []float64, inverse float64", substitute, false},
+		{"weigh", "dst, x []V, stride int, scale *V, weights []float64", weigh, false},
+		{"bandSums", "dst, x []V, weights []float64, counts []int", bandSums, false},
 		{"addOuter", "matrix []V, stride int, column []float64, row []V", addOuter, false},
 		{"combine", "dst, src []float64, stride int, weights []float64", combine, true},
 		{"rotate", "yr, yi, xr, xi []V, w []complex128", rotate, false},
 		{"power", "pa, pb, re, im []V", power, false},
-		{"unit", "yr, yi, xr, xi []V, floor float64", unit, false},
+		{"unit", "yr, yi, xr, xi []V, origin *V, floor float64", unit, false},
 		{"turns", "dst, re, im []V", turns, false},
 		{"log10", "x []V, gain, floor *V", log10, false},
 		{"standardize", "x, live []V, samples int, share, tolerance float64", standardize, true},
@@ -35,56 +44,29 @@ func kernels() []kernel {
 		{"split", "a, b, re, im []V", split, false},
 		{"reflect", "matrix, u, p []V, extra int", reflect, false},
 		{"addInverses", "matrix, diagonal, beside, work []V, shifts, weights *[Poles]float64", addInverses, false},
-		{"pass2", pass, stockham(2, radix2), false},
-		{"pass3", pass, stockham(3, radix3), false},
-		{"pass4", pass, stockham(4, radix4), false},
-		{"pass5", pass, stockham(5, radix5), false},
+		{"pass2", pass, middlePass(2, radix2), false},
+		{"pass3", pass, middlePass(3, radix3), false},
+		{"pass4", pass, middlePass(4, radix4), false},
+		{"pass5", pass, middlePass(5, radix5), false},
+		{"last2", last, lastPass(2, radix2), false},
+		{"last3", last, lastPass(3, radix3), false},
+		{"last4", last, lastPass(4, radix4), false},
+		{"last5", last, lastPass(5, radix5), false},
 	}
 }
 
-// interleave transposes blocks of four samples of four rows.
-func interleave(g *gen) {
-	dst, headers, index := g.base("dst"), g.word("rows"), g.GP64()
-	var rows [8]reg.Register
-	for l := range rows {
-		rows[l] = g.GP64()
-		g.MOVQ(scalar(headers, 3*l), rows[l])
-	}
-	g.XORQ(index, index)
-	g.repeat(g.length("dst"), 4, func() {
-		for _, row := range rows {
-			g.PREFETCHT0(scalar(row, 64).Idx(index, 1))
-		}
-		for t := 0; t < 4; t += 2 {
-			for half := range 2 {
-				var pairs [2]reg.VecVirtual
-				for i := range pairs {
-					pairs[i] = g.YMM()
-					g.VMOVUPD(scalar(rows[4*half+i], t).Idx(index, 1), pairs[i].AsX())
-					g.VINSERTF128(operand.U8(1), scalar(rows[4*half+i+2], t).Idx(index, 1), pairs[i], pairs[i])
-				}
-				first, second := g.YMM(), g.YMM()
-				g.VUNPCKLPD(pairs[1], pairs[0], first)
-				g.VUNPCKHPD(pairs[1], pairs[0], second)
-				g.store(scalar(dst, 8*t+4*half), first)
-				g.store(scalar(dst, 8*(t+1)+4*half), second)
-			}
-		}
-		g.advance(32, index)
-		g.advance(4*vectorBytes, dst)
-	})
+// extend takes x into a sum, a least value and a greatest.
+func (g *gen) extend(extent [3]op, x op) {
+	g.accumulate(extent[0], x)
+	g.VMINPD(extent[1], x, extent[1])
+	g.VMAXPD(extent[2], x, extent[2])
 }
 
 func extent(g *gen) {
 	out := []op{g.at(g.word("sum")), g.at(g.word("low")), g.at(g.word("high"))}
-	sum, low, high := g.load(out[0]), g.load(out[1]), g.load(out[2])
-	g.each(func(at []op) {
-		x := g.load(at[0])
-		g.accumulate(sum, x)
-		g.VMINPD(low, x, low)
-		g.VMAXPD(high, x, high)
-	}, "x")
-	for i, value := range []op{sum, low, high} {
+	values := [3]op{g.load(out[0]), g.load(out[1]), g.load(out[2])}
+	g.each(func(at []op) { g.extend(values, g.load(at[0])) }, "x")
+	for i, value := range values {
 		g.store(out[i], value)
 	}
 }
@@ -94,6 +76,31 @@ func affine(g *gen) {
 	g.each(func(at []op) { g.store(at[0], g.mul(g.sub(at[1], shift), scale)) }, "dst", "x")
 }
 
+func weigh(g *gen) {
+	x, weights, stride := g.base("x"), g.base("weights"), g.times(g.word("stride"), vectorBytes)
+	scale := g.load(g.at(g.word("scale")))
+	g.each(func(at []op) {
+		g.store(at[0], g.add(g.mul(g.mul(scale, g.at(x)), g.broadcast(scalar(weights, 0))), g.number(0)))
+		g.ADDQ(stride, x)
+		g.advance(8, weights)
+	}, "dst")
+}
+
+func bandSums(g *gen) {
+	x, weights, counts := g.base("x"), g.base("weights"), g.base("counts")
+	g.each(func(at []op) {
+		sum, count := g.zero(), g.GP64()
+		g.MOVQ(scalar(counts, 0), count)
+		g.repeat(count, 1, func() {
+			g.accumulate(sum, g.mul(g.broadcast(scalar(weights, 0)), g.at(x)))
+			g.advance(vectorBytes, x)
+			g.advance(8, weights)
+		})
+		g.store(at[0], sum)
+		g.advance(8, counts)
+	}, "dst")
+}
+
 func reduce(term func(g *gen, a, b op) op) func(*gen) {
 	return func(g *gen) {
 		out := g.at(g.word("sum"))
@@ -101,38 +108,6 @@ func reduce(term func(g *gen, a, b op) op) func(*gen) {
 		g.each(func(at []op) { g.accumulate(sum, term(g, at[0], at[1])) }, "a", "b")
 		g.store(out, sum)
 	}
-}
-
-func outer(g *gen) {
-	a, b := g.base("a"), g.base("b")
-	var sums [8]op
-	for i := range sums {
-		sums[i] = g.zero()
-	}
-	g.repeat(g.length("a"), 1, func() {
-		row := g.load(g.at(b))
-		for i, sum := range sums {
-			g.accumulate(sum, g.mul(g.broadcast(scalar(a, i)), row))
-		}
-		g.advance(vectorBytes, a, b)
-	})
-	dst := g.at(g.word("dst"))
-	for i, sum := range sums {
-		g.store(dst.Offset(i*vectorBytes), sum)
-	}
-}
-
-func addOuter(g *gen) {
-	matrix, stride := g.base("matrix"), g.times(g.word("stride"), vectorBytes)
-	g.each(func(at []op) {
-		row, entry, column := g.load(at[0]), g.copyOf(matrix), g.base("column")
-		g.repeat(g.length("column"), 1, func() {
-			g.store(g.at(entry), g.add(g.mul(g.broadcast(scalar(column, 0)), row), g.at(entry)))
-			g.ADDQ(stride, entry)
-			g.advance(8, column)
-		})
-		g.advance(vectorBytes, matrix)
-	}, "row")
 }
 
 // combine takes as many registers of dst at a time as are left: eight, four, two, then one.
@@ -185,9 +160,9 @@ func power(g *gen) {
 }
 
 func unit(g *gen) {
-	floor := g.argument("floor")
+	origin, floor := g.load(g.at(g.word("origin"))), g.argument("floor")
 	g.each(func(at []op) {
-		re, im := g.load(at[2]), g.load(at[3])
+		re, im := g.sub(at[2], origin), g.load(at[3])
 		modulus := g.sqrt(g.norm(re, im))
 		r, keep := g.div(g.number(1), modulus), g.whereLess(floor, modulus)
 		g.put(pair{at[0], at[1]}, pair{keep(g.mul(re, r)), keep(g.mul(im, r))})
@@ -225,40 +200,6 @@ func log10(g *gen) {
 		}
 		g.store(at[0], g.add(g.mul(exponent, g.number(math.Ln2/math.Ln10)), g.mul(series, u)))
 	}, "x")
-}
-
-// standardize works on halves of four lanes with either instruction set.
-func standardize(g *gen) {
-	g.bytes = vectorBytes / 2
-	share, tolerance := g.argument("share"), g.argument("tolerance")
-	x, stride := g.base("x"), g.times(g.word("samples"), vectorBytes)
-	// column calls body on each half of each group, and returns the sum of what it gives, in every lane.
-	column := func(body func(x, live op) op) op {
-		at, live, sum := g.copyOf(x), g.base("live"), g.zero()
-		g.repeat(g.length("live"), 1, func() {
-			g.accumulate(sum, g.add(body(scalar(at, 0), scalar(live, 0)), body(scalar(at, 4), scalar(live, 4))))
-			g.ADDQ(stride, at)
-			g.advance(vectorBytes, live)
-		})
-		sum = g.add(sum, g.binary(g.VPERMPD, sum, operand.U8(0x4E)))
-		return g.add(sum, g.binary(g.VPERMILPD, sum, operand.U8(5)))
-	}
-	g.repeat(g.word("samples"), 1, func() {
-		mean := g.mul(column(func(x, live op) op { return g.mul(x, live) }), share)
-		centred := func(x, live op) op { return g.mul(g.sub(x, mean), live) }
-		squares := column(func(x, live op) op { return g.square(centred(x, live)) })
-		root := g.sqrt(squares)
-		gain := g.whereLess(g.mul(g.abs(mean), tolerance), root)(g.div(g.number(1), root))
-		at, live := g.copyOf(x), g.base("live")
-		g.repeat(g.length("live"), 1, func() {
-			for _, half := range []int{0, 4} {
-				g.store(scalar(at, half), g.mul(centred(scalar(at, half), scalar(live, half)), gain))
-			}
-			g.ADDQ(stride, at)
-			g.advance(vectorBytes, live)
-		})
-		g.advance(vectorBytes, x)
-	})
 }
 
 func spread(g *gen) {

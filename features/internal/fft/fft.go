@@ -19,10 +19,16 @@ type Plan struct {
 	spectrum      lanes.Signal
 }
 
+// pass splits the blocks among the samples from first up to end. If it is their last, it has firsts in place of
+// twiddles; see [lanes.LastPass].
 type pass struct {
-	radix, span int
-	twiddles    []complex128
+	radix, first, end int
+	twiddles          []complex128
+	firsts            []int
 }
+
+// cachedSamples is the longest block that is taken through all its passes before the next. It fills 16 KiB.
+const cachedSamples = 128
 
 // FastLength returns the least length from n up that has no prime factor above 5.
 func FastLength(n int) int {
@@ -60,18 +66,40 @@ func New(n int) *Plan {
 		return newChirp(n)
 	}
 	p := &Plan{n: n, work: lanes.NewSignal(n)}
-	span := 1
-	for _, r := range factors {
-		rest := n / span
-		twiddles := make([]complex128, 0, rest/r*(r-1))
+	twiddles, firsts := make([][]complex128, len(factors)), []int{0}
+	for level, r := range factors[:len(factors)-1] {
+		rest := n / len(firsts)
 		for k := range rest / r {
 			for j := 1; j < r; j++ {
-				twiddles = append(twiddles, root(j*k, rest))
+				twiddles[level] = append(twiddles[level], root(j*k, rest))
 			}
 		}
-		p.passes = append(p.passes, pass{r, span, twiddles})
-		span *= r
+		split := make([]int, 0, len(firsts)*r)
+		for _, first := range firsts {
+			for j := range r {
+				split = append(split, first+j*len(firsts))
+			}
+		}
+		firsts = split
 	}
+	// schedule adds the passes, from the given level on, of a stretch whose blocks have the given size.
+	var schedule func(level, first, end, size int)
+	schedule = func(level, first, end, size int) {
+		r := factors[level]
+		if level == len(factors)-1 {
+			p.passes = append(p.passes, pass{radix: r, first: first, end: end, firsts: firsts[first/r : end/r]})
+			return
+		}
+		p.passes = append(p.passes, pass{radix: r, first: first, end: end, twiddles: twiddles[level]})
+		part := end - first
+		if part > cachedSamples {
+			part = size / r
+		}
+		for ; first < end; first += part {
+			schedule(level+1, first, first+part, size/r)
+		}
+	}
+	schedule(0, 0, n, n)
 	return p
 }
 
@@ -105,13 +133,14 @@ func (p *Plan) Forward(dst, x lanes.Signal) {
 		lanes.Rotate(dst, p.work, p.chirp)
 		return
 	}
-	to, next := dst, p.work
-	if len(p.passes)%2 == 0 {
-		to, next = next, to
-	}
-	for _, pass := range p.passes {
-		lanes.Pass(pass.radix, to, x, pass.span, pass.twiddles)
-		x, to, next = to, next, to
+	for i := range p.passes {
+		pass := &p.passes[i]
+		if from := x.Slice(pass.first, pass.end); pass.firsts == nil {
+			lanes.Pass(pass.radix, p.work.Slice(pass.first, pass.end), from, pass.twiddles)
+		} else {
+			lanes.LastPass(pass.radix, dst.Slice(0, p.n), from, pass.firsts)
+		}
+		x = p.work
 	}
 }
 

@@ -1,6 +1,39 @@
 package lanes
 
-// The portable passes of the Fourier transform.
+// Pass is one pass of a Fourier transform by decimation in frequency, from x to y, which may be the same.
+// The radix is 2, 3, 4 or 5, and each butterfly of a block has radix-1 twiddle factors. It splits each block of x
+// into radix blocks, of which block j transforms to the frequencies that are j modulo the radix.
+func Pass(radix int, y, x Signal, twiddles []complex128) {
+	n, count := len(x.Re), len(twiddles)/(radix-1)
+	yr, yi, xr, xi, blocks := y.Re[:n], y.Im[:n], x.Re, x.Im[:n], n/(radix*count)
+	switch radix {
+	case 2:
+		pass2(yr, yi, xr, xi, blocks, count, twiddles)
+	case 3:
+		pass3(yr, yi, xr, xi, blocks, count, twiddles)
+	case 4:
+		pass4(yr, yi, xr, xi, blocks, count, twiddles)
+	case 5:
+		pass5(yr, yi, xr, xi, blocks, count, twiddles)
+	}
+}
+
+// LastPass transforms blocks of radix samples of x. Frequency j of block i goes to y[firsts[i] + j*len(y)/radix].
+// Every first must be below len(y)/radix.
+func LastPass(radix int, y, x Signal, firsts []int) {
+	n, apart := radix*len(firsts), len(y.Re)/radix
+	yr, yi, xr, xi := y.Re, y.Im[:len(y.Re)], x.Re[:n], x.Im[:n]
+	switch radix {
+	case 2:
+		last2(yr, yi, xr, xi, apart, firsts)
+	case 3:
+		last3(yr, yi, xr, xi, apart, firsts)
+	case 4:
+		last4(yr, yi, xr, xi, apart, firsts)
+	case 5:
+		last5(yr, yi, xr, xi, apart, firsts)
+	}
+}
 
 const (
 	sin60  = 0.86602540378443864676
@@ -19,70 +52,116 @@ func cross(a, b complex128) (minus, plus complex128) {
 	return complex(real(a)+imag(b), imag(a)-real(b)), complex(real(a)-imag(b), imag(a)+real(b))
 }
 
-// butterflies calls one for each butterfly of a pass, with its first input and output and its twiddle factors.
-func butterflies(radix, count, span int, twiddles []complex128, one func(in, out int, w []complex128)) {
-	for p := range count {
-		for q := range span {
-			one(q+span*p, q+span*radix*p, twiddles[p*(radix-1):])
+// A butterfly is a Fourier transform of a few values, in place.
+
+func radix2(z *[5]complex128) { z[0], z[1] = z[0]+z[1], z[0]-z[1] }
+
+func radix3(z *[5]complex128) {
+	sum := z[1] + z[2]
+	z[1], z[2] = cross(scaled(sum, -0.5)+z[0], scaled(z[1]-z[2], sin60))
+	z[0] = sum + z[0]
+}
+
+func radix4(z *[5]complex128) {
+	even, odd := z[0]+z[2], z[1]+z[3]
+	z[1], z[3] = cross(z[0]-z[2], z[1]-z[3])
+	z[0], z[2] = even+odd, even-odd
+}
+
+func radix5(z *[5]complex128) {
+	s1, s2, d1, d2 := z[1]+z[4], z[2]+z[3], z[1]-z[4], z[2]-z[3]
+	z[1], z[4] = cross(scaled(s1, cos72)+scaled(s2, cos144)+z[0], scaled(d1, sin72)+scaled(d2, sin144))
+	z[2], z[3] = cross(scaled(s1, cos144)+scaled(s2, cos72)+z[0], scaled(d1, sin144)+scaled(d2, -sin72))
+	z[0] = s1 + s2 + z[0]
+}
+
+// samples holds the inputs of a butterfly for each lane, and then its outputs.
+type samples [Width][5]complex128
+
+// transform applies a butterfly to the radix samples of x that lie so far apart.
+func (z *samples) transform(radix int, x Signal, first, apart int) {
+	for j := range radix {
+		re, im := &x.Re[first+j*apart], &x.Im[first+j*apart]
+		for l := range z {
+			z[l][j] = complex(re[l], im[l])
+		}
+	}
+	for l := range z {
+		switch radix {
+		case 2:
+			radix2(&z[l])
+		case 3:
+			radix3(&z[l])
+		case 4:
+			radix4(&z[l])
+		default:
+			radix5(&z[l])
 		}
 	}
 }
 
-func pass2Go(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	far := count * span
-	butterflies(2, count, span, twiddles, func(in, out int, w []complex128) {
-		for l := range Width {
-			a, b := complex(xr[in][l], xi[in][l]), complex(xr[in+far][l], xi[in+far][l])
-			yr[out][l], yi[out][l] = real(a+b), imag(a+b)
-			yr[out+span][l], yi[out+span][l] = times(a-b, w[0])
-		}
-	})
+func (z *samples) store(y Signal, at, j int) {
+	re, im := &y.Re[at], &y.Im[at]
+	for l := range z {
+		re[l], im[l] = real(z[l][j]), imag(z[l][j])
+	}
 }
 
-func pass3Go(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	far := count * span
-	butterflies(3, count, span, twiddles, func(in, out int, w []complex128) {
-		for l := range Width {
-			at := func(j int) complex128 { return complex(xr[in+j*far][l], xi[in+j*far][l]) }
-			sum := at(1) + at(2)
-			y0 := sum + at(0)
-			y1, y2 := cross(scaled(sum, -0.5)+at(0), scaled(at(1)-at(2), sin60))
-			yr[out][l], yi[out][l] = real(y0), imag(y0)
-			yr[out+span][l], yi[out+span][l] = times(y1, w[0])
-			yr[out+2*span][l], yi[out+2*span][l] = times(y2, w[1])
+func passGo(radix int, y, x Signal, blocks, count int, twiddles []complex128) {
+	var z samples
+	for block := range blocks {
+		for p := range count {
+			first := block*radix*count + p
+			z.transform(radix, x, first, count)
+			z.store(y, first, 0)
+			for j := 1; j < radix; j++ {
+				re, im, w := &y.Re[first+j*count], &y.Im[first+j*count], twiddles[p*(radix-1)+j-1]
+				for l := range z {
+					re[l], im[l] = times(z[l][j], w)
+				}
+			}
 		}
-	})
+	}
 }
 
-func pass4Go(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	far := count * span
-	butterflies(4, count, span, twiddles, func(in, out int, w []complex128) {
-		for l := range Width {
-			at := func(j int) complex128 { return complex(xr[in+j*far][l], xi[in+j*far][l]) }
-			even, odd := at(0)+at(2), at(1)+at(3)
-			y1, y3 := cross(at(0)-at(2), at(1)-at(3))
-			yr[out][l], yi[out][l] = real(even+odd), imag(even+odd)
-			yr[out+span][l], yi[out+span][l] = times(y1, w[0])
-			yr[out+2*span][l], yi[out+2*span][l] = times(even-odd, w[1])
-			yr[out+3*span][l], yi[out+3*span][l] = times(y3, w[2])
+func lastGo(radix int, y, x Signal, apart int, firsts []int) {
+	var z samples
+	for block, first := range firsts {
+		z.transform(radix, x, block*radix, 1)
+		for j := range radix {
+			z.store(y, first+j*apart, j)
 		}
-	})
+	}
 }
 
-func pass5Go(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	far := count * span
-	butterflies(5, count, span, twiddles, func(in, out int, w []complex128) {
-		for l := range Width {
-			at := func(j int) complex128 { return complex(xr[in+j*far][l], xi[in+j*far][l]) }
-			s1, s2, d1, d2 := at(1)+at(4), at(2)+at(3), at(1)-at(4), at(2)-at(3)
-			y0 := s1 + s2 + at(0)
-			y1, y4 := cross(scaled(s1, cos72)+scaled(s2, cos144)+at(0), scaled(d1, sin72)+scaled(d2, sin144))
-			y2, y3 := cross(scaled(s1, cos144)+scaled(s2, cos72)+at(0), scaled(d1, sin144)+scaled(d2, -sin72))
-			yr[out][l], yi[out][l] = real(y0), imag(y0)
-			yr[out+span][l], yi[out+span][l] = times(y1, w[0])
-			yr[out+2*span][l], yi[out+2*span][l] = times(y2, w[1])
-			yr[out+3*span][l], yi[out+3*span][l] = times(y3, w[2])
-			yr[out+4*span][l], yi[out+4*span][l] = times(y4, w[3])
-		}
-	})
+func pass2Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	passGo(2, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
+}
+
+func last2Go(yr, yi, xr, xi []V, apart int, firsts []int) {
+	lastGo(2, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+}
+
+func pass3Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	passGo(3, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
+}
+
+func last3Go(yr, yi, xr, xi []V, apart int, firsts []int) {
+	lastGo(3, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+}
+
+func pass4Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	passGo(4, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
+}
+
+func last4Go(yr, yi, xr, xi []V, apart int, firsts []int) {
+	lastGo(4, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+}
+
+func pass5Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	passGo(5, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
+}
+
+func last5Go(yr, yi, xr, xi []V, apart int, firsts []int) {
+	lastGo(5, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
 }

@@ -5,19 +5,36 @@
 package lanes
 
 //go:noescape
-func interleaveAVX2(dst []V, rows *[Width][]float64)
+func interleaveAVX2(dst []V, rows *[Width][]float64, sum, low, high *V)
 
 //go:noescape
-func interleaveAVX512(dst []V, rows *[Width][]float64)
+func interleaveAVX512(dst []V, rows *[Width][]float64, sum, low, high *V)
 
-func interleave(dst []V, rows *[Width][]float64) {
+func interleave(dst []V, rows *[Width][]float64, sum, low, high *V) {
 	switch level {
 	case avx512:
-		interleaveAVX512(dst, rows)
+		interleaveAVX512(dst, rows, sum, low, high)
 	case avx2:
-		interleaveAVX2(dst, rows)
+		interleaveAVX2(dst, rows, sum, low, high)
 	default:
-		interleaveGo(dst, rows)
+		interleaveGo(dst, rows, sum, low, high)
+	}
+}
+
+//go:noescape
+func narrowAVX2(x []V, dst []float32, firsts *[Width]int)
+
+//go:noescape
+func narrowAVX512(x []V, dst []float32, firsts *[Width]int)
+
+func narrow(x []V, dst []float32, firsts *[Width]int) {
+	switch level {
+	case avx512:
+		narrowAVX512(x, dst, firsts)
+	case avx2:
+		narrowAVX2(x, dst, firsts)
+	default:
+		narrowGo(x, dst, firsts)
 	}
 }
 
@@ -107,6 +124,108 @@ func outer(a, b []V, dst *[Width]V) {
 }
 
 //go:noescape
+func outerPairAVX2(a, b, c []V, dst *[2][Width]V)
+
+//go:noescape
+func outerPairAVX512(a, b, c []V, dst *[2][Width]V)
+
+func outerPair(a, b, c []V, dst *[2][Width]V) {
+	switch level {
+	case avx512:
+		outerPairAVX512(a, b, c, dst)
+	case avx2:
+		outerPairAVX2(a, b, c, dst)
+	default:
+		outerPairGo(a, b, c, dst)
+	}
+}
+
+//go:noescape
+func subtractOuterAVX2(a, b []V, from, dst *[Width]V)
+
+//go:noescape
+func subtractOuterAVX512(a, b []V, from, dst *[Width]V)
+
+func subtractOuter(a, b []V, from, dst *[Width]V) {
+	switch level {
+	case avx512:
+		subtractOuterAVX512(a, b, from, dst)
+	case avx2:
+		subtractOuterAVX2(a, b, from, dst)
+	default:
+		subtractOuterGo(a, b, from, dst)
+	}
+}
+
+//go:noescape
+func addUpperAVX2(matrix []V, stride int, column []float64, row []V, first int)
+
+//go:noescape
+func addUpperAVX512(matrix []V, stride int, column []float64, row []V, first int)
+
+func addUpper(matrix []V, stride int, column []float64, row []V, first int) {
+	switch level {
+	case avx512:
+		addUpperAVX512(matrix, stride, column, row, first)
+	case avx2:
+		addUpperAVX2(matrix, stride, column, row, first)
+	default:
+		addUpperGo(matrix, stride, column, row, first)
+	}
+}
+
+//go:noescape
+func substituteAVX2(x, later, target []V, weights []float64, inverse float64)
+
+//go:noescape
+func substituteAVX512(x, later, target []V, weights []float64, inverse float64)
+
+func substitute(x, later, target []V, weights []float64, inverse float64) {
+	switch level {
+	case avx512:
+		substituteAVX512(x, later, target, weights, inverse)
+	case avx2:
+		substituteAVX2(x, later, target, weights, inverse)
+	default:
+		substituteGo(x, later, target, weights, inverse)
+	}
+}
+
+//go:noescape
+func weighAVX2(dst, x []V, stride int, scale *V, weights []float64)
+
+//go:noescape
+func weighAVX512(dst, x []V, stride int, scale *V, weights []float64)
+
+func weigh(dst, x []V, stride int, scale *V, weights []float64) {
+	switch level {
+	case avx512:
+		weighAVX512(dst, x, stride, scale, weights)
+	case avx2:
+		weighAVX2(dst, x, stride, scale, weights)
+	default:
+		weighGo(dst, x, stride, scale, weights)
+	}
+}
+
+//go:noescape
+func bandSumsAVX2(dst, x []V, weights []float64, counts []int)
+
+//go:noescape
+func bandSumsAVX512(dst, x []V, weights []float64, counts []int)
+
+func bandSums(dst, x []V, weights []float64, counts []int) {
+	switch level {
+	case avx512:
+		bandSumsAVX512(dst, x, weights, counts)
+	case avx2:
+		bandSumsAVX2(dst, x, weights, counts)
+	default:
+		bandSumsGo(dst, x, weights, counts)
+	}
+}
+
+//go:noescape
 func addOuterAVX2(matrix []V, stride int, column []float64, row []V)
 
 //go:noescape
@@ -175,19 +294,19 @@ func power(pa, pb, re, im []V) {
 }
 
 //go:noescape
-func unitAVX2(yr, yi, xr, xi []V, floor float64)
+func unitAVX2(yr, yi, xr, xi []V, origin *V, floor float64)
 
 //go:noescape
-func unitAVX512(yr, yi, xr, xi []V, floor float64)
+func unitAVX512(yr, yi, xr, xi []V, origin *V, floor float64)
 
-func unit(yr, yi, xr, xi []V, floor float64) {
+func unit(yr, yi, xr, xi []V, origin *V, floor float64) {
 	switch level {
 	case avx512:
-		unitAVX512(yr, yi, xr, xi, floor)
+		unitAVX512(yr, yi, xr, xi, origin, floor)
 	case avx2:
-		unitAVX2(yr, yi, xr, xi, floor)
+		unitAVX2(yr, yi, xr, xi, origin, floor)
 	default:
-		unitGo(yr, yi, xr, xi, floor)
+		unitGo(yr, yi, xr, xi, origin, floor)
 	}
 }
 
@@ -413,69 +532,137 @@ func addInverses(matrix, diagonal, beside, work []V, shifts, weights *[Poles]flo
 }
 
 //go:noescape
-func pass2AVX2(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass2AVX2(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
 //go:noescape
-func pass2AVX512(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass2AVX512(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
-func pass2(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
+func pass2(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	switch level {
 	case avx512:
-		pass2AVX512(yr, yi, xr, xi, count, span, twiddles)
+		pass2AVX512(yr, yi, xr, xi, blocks, count, twiddles)
 	case avx2:
-		pass2AVX2(yr, yi, xr, xi, count, span, twiddles)
+		pass2AVX2(yr, yi, xr, xi, blocks, count, twiddles)
 	default:
-		pass2Go(yr, yi, xr, xi, count, span, twiddles)
+		pass2Go(yr, yi, xr, xi, blocks, count, twiddles)
 	}
 }
 
 //go:noescape
-func pass3AVX2(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass3AVX2(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
 //go:noescape
-func pass3AVX512(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass3AVX512(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
-func pass3(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
+func pass3(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	switch level {
 	case avx512:
-		pass3AVX512(yr, yi, xr, xi, count, span, twiddles)
+		pass3AVX512(yr, yi, xr, xi, blocks, count, twiddles)
 	case avx2:
-		pass3AVX2(yr, yi, xr, xi, count, span, twiddles)
+		pass3AVX2(yr, yi, xr, xi, blocks, count, twiddles)
 	default:
-		pass3Go(yr, yi, xr, xi, count, span, twiddles)
+		pass3Go(yr, yi, xr, xi, blocks, count, twiddles)
 	}
 }
 
 //go:noescape
-func pass4AVX2(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass4AVX2(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
 //go:noescape
-func pass4AVX512(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass4AVX512(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
-func pass4(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
+func pass4(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	switch level {
 	case avx512:
-		pass4AVX512(yr, yi, xr, xi, count, span, twiddles)
+		pass4AVX512(yr, yi, xr, xi, blocks, count, twiddles)
 	case avx2:
-		pass4AVX2(yr, yi, xr, xi, count, span, twiddles)
+		pass4AVX2(yr, yi, xr, xi, blocks, count, twiddles)
 	default:
-		pass4Go(yr, yi, xr, xi, count, span, twiddles)
+		pass4Go(yr, yi, xr, xi, blocks, count, twiddles)
 	}
 }
 
 //go:noescape
-func pass5AVX2(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass5AVX2(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
 //go:noescape
-func pass5AVX512(yr, yi, xr, xi []V, count, span int, twiddles []complex128)
+func pass5AVX512(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128)
 
-func pass5(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
+func pass5(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	switch level {
 	case avx512:
-		pass5AVX512(yr, yi, xr, xi, count, span, twiddles)
+		pass5AVX512(yr, yi, xr, xi, blocks, count, twiddles)
 	case avx2:
-		pass5AVX2(yr, yi, xr, xi, count, span, twiddles)
+		pass5AVX2(yr, yi, xr, xi, blocks, count, twiddles)
 	default:
-		pass5Go(yr, yi, xr, xi, count, span, twiddles)
+		pass5Go(yr, yi, xr, xi, blocks, count, twiddles)
+	}
+}
+
+//go:noescape
+func last2AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+
+//go:noescape
+func last2AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+
+func last2(yr, yi, xr, xi []V, apart int, firsts []int) {
+	switch level {
+	case avx512:
+		last2AVX512(yr, yi, xr, xi, apart, firsts)
+	case avx2:
+		last2AVX2(yr, yi, xr, xi, apart, firsts)
+	default:
+		last2Go(yr, yi, xr, xi, apart, firsts)
+	}
+}
+
+//go:noescape
+func last3AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+
+//go:noescape
+func last3AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+
+func last3(yr, yi, xr, xi []V, apart int, firsts []int) {
+	switch level {
+	case avx512:
+		last3AVX512(yr, yi, xr, xi, apart, firsts)
+	case avx2:
+		last3AVX2(yr, yi, xr, xi, apart, firsts)
+	default:
+		last3Go(yr, yi, xr, xi, apart, firsts)
+	}
+}
+
+//go:noescape
+func last4AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+
+//go:noescape
+func last4AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+
+func last4(yr, yi, xr, xi []V, apart int, firsts []int) {
+	switch level {
+	case avx512:
+		last4AVX512(yr, yi, xr, xi, apart, firsts)
+	case avx2:
+		last4AVX2(yr, yi, xr, xi, apart, firsts)
+	default:
+		last4Go(yr, yi, xr, xi, apart, firsts)
+	}
+}
+
+//go:noescape
+func last5AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+
+//go:noescape
+func last5AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+
+func last5(yr, yi, xr, xi []V, apart int, firsts []int) {
+	switch level {
+	case avx512:
+		last5AVX512(yr, yi, xr, xi, apart, firsts)
+	case avx2:
+		last5AVX2(yr, yi, xr, xi, apart, firsts)
+	default:
+		last5Go(yr, yi, xr, xi, apart, firsts)
 	}
 }

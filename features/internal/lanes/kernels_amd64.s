@@ -4,23 +4,32 @@
 
 #include "textflag.h"
 
-// func interleaveAVX2(dst [][8]float64, rows *[8][]float64)
+// func interleaveAVX2(dst [][8]float64, rows *[8][]float64, sum *[8]float64, low *[8]float64, high *[8]float64)
 // Requires: AVX, MMX+
-TEXT ·interleaveAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst_base+0(FP), AX
-	MOVQ rows+24(FP), CX
-	MOVQ (CX), DX
-	MOVQ 24(CX), BX
-	MOVQ 48(CX), SI
-	MOVQ 72(CX), DI
-	MOVQ 96(CX), R8
-	MOVQ 120(CX), R9
-	MOVQ 144(CX), R10
-	MOVQ 168(CX), R11
-	XORQ CX, CX
-	MOVQ dst_len+8(FP), R12
-	CMPQ R12, $0x04
-	JL   done1
+TEXT ·interleaveAVX2(SB), NOSPLIT, $0-56
+	MOVQ    sum+32(FP), AX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	MOVQ    low+40(FP), AX
+	VMOVUPD (AX), Y2
+	VMOVUPD 32(AX), Y3
+	MOVQ    high+48(FP), AX
+	VMOVUPD (AX), Y4
+	VMOVUPD 32(AX), Y5
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    rows+24(FP), CX
+	MOVQ    (CX), DX
+	MOVQ    24(CX), BX
+	MOVQ    48(CX), SI
+	MOVQ    72(CX), DI
+	MOVQ    96(CX), R8
+	MOVQ    120(CX), R9
+	MOVQ    144(CX), R10
+	MOVQ    168(CX), R11
+	XORQ    CX, CX
+	MOVQ    dst_len+8(FP), R12
+	CMPQ    R12, $0x04
+	JL      done1
 
 loop1:
 	PREFETCHT0  512(DX)(CX*1)
@@ -31,38 +40,62 @@ loop1:
 	PREFETCHT0  512(R9)(CX*1)
 	PREFETCHT0  512(R10)(CX*1)
 	PREFETCHT0  512(R11)(CX*1)
-	VMOVUPD     (DX)(CX*1), X0
-	VINSERTF128 $0x01, (SI)(CX*1), Y0, Y0
-	VMOVUPD     (BX)(CX*1), X1
-	VINSERTF128 $0x01, (DI)(CX*1), Y1, Y1
-	VUNPCKLPD   Y1, Y0, Y2
-	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPD     Y2, (AX)
-	VMOVUPD     Y3, 64(AX)
-	VMOVUPD     (R8)(CX*1), X4
-	VINSERTF128 $0x01, (R10)(CX*1), Y4, Y4
-	VMOVUPD     (R9)(CX*1), X5
-	VINSERTF128 $0x01, (R11)(CX*1), Y5, Y5
-	VUNPCKLPD   Y5, Y4, Y2
-	VUNPCKHPD   Y5, Y4, Y3
-	VMOVUPD     Y2, 32(AX)
-	VMOVUPD     Y3, 96(AX)
-	VMOVUPD     16(DX)(CX*1), X6
-	VINSERTF128 $0x01, 16(SI)(CX*1), Y6, Y6
-	VMOVUPD     16(BX)(CX*1), X7
-	VINSERTF128 $0x01, 16(DI)(CX*1), Y7, Y7
-	VUNPCKLPD   Y7, Y6, Y2
-	VUNPCKHPD   Y7, Y6, Y3
-	VMOVUPD     Y2, 128(AX)
-	VMOVUPD     Y3, 192(AX)
-	VMOVUPD     16(R8)(CX*1), X8
-	VINSERTF128 $0x01, 16(R10)(CX*1), Y8, Y8
-	VMOVUPD     16(R9)(CX*1), X9
-	VINSERTF128 $0x01, 16(R11)(CX*1), Y9, Y9
-	VUNPCKLPD   Y9, Y8, Y2
-	VUNPCKHPD   Y9, Y8, Y3
-	VMOVUPD     Y2, 160(AX)
-	VMOVUPD     Y3, 224(AX)
+	VMOVUPD     (DX)(CX*1), X6
+	VINSERTF128 $0x01, (SI)(CX*1), Y6, Y6
+	VMOVUPD     (BX)(CX*1), X7
+	VINSERTF128 $0x01, (DI)(CX*1), Y7, Y7
+	VUNPCKLPD   Y7, Y6, Y8
+	VUNPCKHPD   Y7, Y6, Y9
+	VMOVUPD     Y8, (AX)
+	VADDPD      Y8, Y0, Y0
+	VMINPD      Y2, Y8, Y2
+	VMAXPD      Y4, Y8, Y4
+	VMOVUPD     Y9, 64(AX)
+	VADDPD      Y9, Y0, Y0
+	VMINPD      Y2, Y9, Y2
+	VMAXPD      Y4, Y9, Y4
+	VMOVUPD     (R8)(CX*1), X10
+	VINSERTF128 $0x01, (R10)(CX*1), Y10, Y10
+	VMOVUPD     (R9)(CX*1), X11
+	VINSERTF128 $0x01, (R11)(CX*1), Y11, Y11
+	VUNPCKLPD   Y11, Y10, Y8
+	VUNPCKHPD   Y11, Y10, Y9
+	VMOVUPD     Y8, 32(AX)
+	VADDPD      Y8, Y1, Y1
+	VMINPD      Y3, Y8, Y3
+	VMAXPD      Y5, Y8, Y5
+	VMOVUPD     Y9, 96(AX)
+	VADDPD      Y9, Y1, Y1
+	VMINPD      Y3, Y9, Y3
+	VMAXPD      Y5, Y9, Y5
+	VMOVUPD     16(DX)(CX*1), X12
+	VINSERTF128 $0x01, 16(SI)(CX*1), Y12, Y12
+	VMOVUPD     16(BX)(CX*1), X13
+	VINSERTF128 $0x01, 16(DI)(CX*1), Y13, Y13
+	VUNPCKLPD   Y13, Y12, Y8
+	VUNPCKHPD   Y13, Y12, Y9
+	VMOVUPD     Y8, 128(AX)
+	VADDPD      Y8, Y0, Y0
+	VMINPD      Y2, Y8, Y2
+	VMAXPD      Y4, Y8, Y4
+	VMOVUPD     Y9, 192(AX)
+	VADDPD      Y9, Y0, Y0
+	VMINPD      Y2, Y9, Y2
+	VMAXPD      Y4, Y9, Y4
+	VMOVUPD     16(R8)(CX*1), X14
+	VINSERTF128 $0x01, 16(R10)(CX*1), Y14, Y14
+	VMOVUPD     16(R9)(CX*1), X15
+	VINSERTF128 $0x01, 16(R11)(CX*1), Y15, Y15
+	VUNPCKLPD   Y15, Y14, Y8
+	VUNPCKHPD   Y15, Y14, Y9
+	VMOVUPD     Y8, 160(AX)
+	VADDPD      Y8, Y1, Y1
+	VMINPD      Y3, Y8, Y3
+	VMAXPD      Y5, Y8, Y5
+	VMOVUPD     Y9, 224(AX)
+	VADDPD      Y9, Y1, Y1
+	VMINPD      Y3, Y9, Y3
+	VMAXPD      Y5, Y9, Y5
 	ADDQ        $+32, CX
 	ADDQ        $+256, AX
 	SUBQ        $0x04, R12
@@ -70,73 +103,306 @@ loop1:
 	JGE         loop1
 
 done1:
+	MOVQ    sum+32(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	MOVQ    low+40(FP), AX
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y3, 32(AX)
+	MOVQ    high+48(FP), AX
+	VMOVUPD Y4, (AX)
+	VMOVUPD Y5, 32(AX)
 	VZEROUPPER
 	RET
 
-// func interleaveAVX512(dst [][8]float64, rows *[8][]float64)
-// Requires: AVX, MMX+
-TEXT ·interleaveAVX512(SB), NOSPLIT, $0-32
-	MOVQ dst_base+0(FP), AX
-	MOVQ rows+24(FP), CX
-	MOVQ (CX), DX
-	MOVQ 24(CX), BX
-	MOVQ 48(CX), SI
-	MOVQ 72(CX), DI
-	MOVQ 96(CX), R8
-	MOVQ 120(CX), R9
-	MOVQ 144(CX), R10
-	MOVQ 168(CX), R11
-	XORQ CX, CX
-	MOVQ dst_len+8(FP), R12
-	CMPQ R12, $0x04
+// func interleaveAVX512(dst [][8]float64, rows *[8][]float64, sum *[8]float64, low *[8]float64, high *[8]float64)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·interleaveAVX512(SB), NOSPLIT, $0-56
+	MOVQ    sum+32(FP), AX
+	VMOVUPD (AX), Z0
+	MOVQ    low+40(FP), AX
+	VMOVUPD (AX), Z1
+	MOVQ    high+48(FP), AX
+	VMOVUPD (AX), Z2
+	MOVQ    dst_base+0(FP), AX
+	MOVQ    rows+24(FP), CX
+	MOVQ    (CX), DX
+	MOVQ    24(CX), BX
+	MOVQ    48(CX), SI
+	MOVQ    72(CX), DI
+	MOVQ    96(CX), R8
+	MOVQ    120(CX), R9
+	MOVQ    144(CX), R10
+	MOVQ    168(CX), R11
+	XORQ    CX, CX
+	MOVQ    dst_len+8(FP), R12
+	CMPQ    R12, $0x04
+	JL      done1
+
+loop1:
+	PREFETCHT0   512(DX)(CX*1)
+	PREFETCHT0   512(BX)(CX*1)
+	PREFETCHT0   512(SI)(CX*1)
+	PREFETCHT0   512(DI)(CX*1)
+	PREFETCHT0   512(R8)(CX*1)
+	PREFETCHT0   512(R9)(CX*1)
+	PREFETCHT0   512(R10)(CX*1)
+	PREFETCHT0   512(R11)(CX*1)
+	VMOVUPD      (DX)(CX*1), Y3
+	VINSERTF64X4 $0x01, (SI)(CX*1), Z3, Z3
+	VMOVUPD      (BX)(CX*1), Y4
+	VINSERTF64X4 $0x01, (DI)(CX*1), Z4, Z4
+	VUNPCKLPD    Z4, Z3, Z5
+	VUNPCKHPD    Z4, Z3, Z6
+	VMOVUPD      (R8)(CX*1), Y7
+	VINSERTF64X4 $0x01, (R10)(CX*1), Z7, Z7
+	VMOVUPD      (R9)(CX*1), Y8
+	VINSERTF64X4 $0x01, (R11)(CX*1), Z8, Z8
+	VUNPCKLPD    Z8, Z7, Z9
+	VUNPCKHPD    Z8, Z7, Z10
+	VSHUFF64X2   $0x88, Z9, Z5, Z11
+	VSHUFF64X2   $0xdd, Z9, Z5, Z5
+	VSHUFF64X2   $0x88, Z10, Z6, Z9
+	VSHUFF64X2   $0xdd, Z10, Z6, Z6
+	VMOVUPD      Z11, (AX)
+	VADDPD       Z11, Z0, Z0
+	VMINPD       Z1, Z11, Z1
+	VMAXPD       Z2, Z11, Z2
+	VMOVUPD      Z9, 64(AX)
+	VADDPD       Z9, Z0, Z0
+	VMINPD       Z1, Z9, Z1
+	VMAXPD       Z2, Z9, Z2
+	VMOVUPD      Z5, 128(AX)
+	VADDPD       Z5, Z0, Z0
+	VMINPD       Z1, Z5, Z1
+	VMAXPD       Z2, Z5, Z2
+	VMOVUPD      Z6, 192(AX)
+	VADDPD       Z6, Z0, Z0
+	VMINPD       Z1, Z6, Z1
+	VMAXPD       Z2, Z6, Z2
+	ADDQ         $+32, CX
+	ADDQ         $+256, AX
+	SUBQ         $0x04, R12
+	CMPQ         R12, $0x04
+	JGE          loop1
+
+done1:
+	MOVQ    sum+32(FP), AX
+	VMOVUPD Z0, (AX)
+	MOVQ    low+40(FP), AX
+	VMOVUPD Z1, (AX)
+	MOVQ    high+48(FP), AX
+	VMOVUPD Z2, (AX)
+	VZEROUPPER
+	RET
+
+// func narrowAVX2(x [][8]float64, dst []float32, firsts *[8]int)
+// Requires: AVX
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-56
+	MOVQ x_base+0(FP), AX
+	MOVQ dst_base+24(FP), CX
+	MOVQ firsts+48(FP), DX
+	MOVQ x_len+8(FP), BX
+	CMPQ BX, $0x04
 	JL   done1
 
 loop1:
-	PREFETCHT0  512(DX)(CX*1)
-	PREFETCHT0  512(BX)(CX*1)
-	PREFETCHT0  512(SI)(CX*1)
-	PREFETCHT0  512(DI)(CX*1)
-	PREFETCHT0  512(R8)(CX*1)
-	PREFETCHT0  512(R9)(CX*1)
-	PREFETCHT0  512(R10)(CX*1)
-	PREFETCHT0  512(R11)(CX*1)
-	VMOVUPD     (DX)(CX*1), X0
-	VINSERTF128 $0x01, (SI)(CX*1), Y0, Y0
-	VMOVUPD     (BX)(CX*1), X1
-	VINSERTF128 $0x01, (DI)(CX*1), Y1, Y1
-	VUNPCKLPD   Y1, Y0, Y2
-	VUNPCKHPD   Y1, Y0, Y3
-	VMOVUPD     Y2, (AX)
-	VMOVUPD     Y3, 64(AX)
-	VMOVUPD     (R8)(CX*1), X4
-	VINSERTF128 $0x01, (R10)(CX*1), Y4, Y4
-	VMOVUPD     (R9)(CX*1), X5
-	VINSERTF128 $0x01, (R11)(CX*1), Y5, Y5
-	VUNPCKLPD   Y5, Y4, Y2
-	VUNPCKHPD   Y5, Y4, Y3
-	VMOVUPD     Y2, 32(AX)
-	VMOVUPD     Y3, 96(AX)
-	VMOVUPD     16(DX)(CX*1), X6
-	VINSERTF128 $0x01, 16(SI)(CX*1), Y6, Y6
-	VMOVUPD     16(BX)(CX*1), X7
-	VINSERTF128 $0x01, 16(DI)(CX*1), Y7, Y7
-	VUNPCKLPD   Y7, Y6, Y2
-	VUNPCKHPD   Y7, Y6, Y3
-	VMOVUPD     Y2, 128(AX)
-	VMOVUPD     Y3, 192(AX)
-	VMOVUPD     16(R8)(CX*1), X8
-	VINSERTF128 $0x01, 16(R10)(CX*1), Y8, Y8
-	VMOVUPD     16(R9)(CX*1), X9
-	VINSERTF128 $0x01, 16(R11)(CX*1), Y9, Y9
-	VUNPCKLPD   Y9, Y8, Y2
-	VUNPCKHPD   Y9, Y8, Y3
-	VMOVUPD     Y2, 160(AX)
-	VMOVUPD     Y3, 224(AX)
-	ADDQ        $+32, CX
-	ADDQ        $+256, AX
-	SUBQ        $0x04, R12
-	CMPQ        R12, $0x04
-	JGE         loop1
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       (AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X0
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       32(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X1
+	VINSERTF128  $0x01, X1, Y0, Y0
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       64(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X2
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       96(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X1
+	VINSERTF128  $0x01, X1, Y2, Y2
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       128(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X3
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       160(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X1
+	VINSERTF128  $0x01, X1, Y3, Y3
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       192(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X4
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Y1
+	VMAXPD       224(AX), Y1, Y1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Y5
+	VMINPD       Y1, Y5, Y1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Y1, Y5
+	VANDPD       Y5, Y1, Y1
+	VCVTPD2PSY   Y1, X1
+	VINSERTF128  $0x01, X1, Y4, Y4
+	VUNPCKLPS    Y2, Y0, Y1
+	VUNPCKLPS    Y4, Y3, Y5
+	VUNPCKLPD    Y5, Y1, Y6
+	VUNPCKHPD    Y5, Y1, Y1
+	VUNPCKHPS    Y2, Y0, Y5
+	VUNPCKHPS    Y4, Y3, Y7
+	VUNPCKLPD    Y7, Y5, Y8
+	VUNPCKHPD    Y7, Y5, Y5
+	MOVQ         56(DX), SI
+	VEXTRACTF128 $0x01, Y5, (CX)(SI*4)
+	MOVQ         48(DX), SI
+	VEXTRACTF128 $0x01, Y8, (CX)(SI*4)
+	MOVQ         40(DX), SI
+	VEXTRACTF128 $0x01, Y1, (CX)(SI*4)
+	MOVQ         32(DX), SI
+	VEXTRACTF128 $0x01, Y6, (CX)(SI*4)
+	MOVQ         24(DX), SI
+	VEXTRACTF128 $0x00, Y5, (CX)(SI*4)
+	MOVQ         16(DX), SI
+	VEXTRACTF128 $0x00, Y8, (CX)(SI*4)
+	MOVQ         8(DX), SI
+	VEXTRACTF128 $0x00, Y1, (CX)(SI*4)
+	MOVQ         (DX), SI
+	VEXTRACTF128 $0x00, Y6, (CX)(SI*4)
+	ADDQ         $+256, AX
+	ADDQ         $+16, CX
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
+	JGE          loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+DATA cc7efffffe0000000<>+0(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+8(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+16(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+24(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+32(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+40(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+48(SB)/8, $0xc7efffffe0000000
+DATA cc7efffffe0000000<>+56(SB)/8, $0xc7efffffe0000000
+GLOBL cc7efffffe0000000<>(SB), RODATA|NOPTR, $64
+
+DATA c47efffffe0000000<>+0(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+8(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+16(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+24(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+32(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+40(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+48(SB)/8, $0x47efffffe0000000
+DATA c47efffffe0000000<>+56(SB)/8, $0x47efffffe0000000
+GLOBL c47efffffe0000000<>(SB), RODATA|NOPTR, $64
+
+DATA c7ff0000000000000<>+0(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+8(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+16(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+24(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+32(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+40(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+48(SB)/8, $0x7ff0000000000000
+DATA c7ff0000000000000<>+56(SB)/8, $0x7ff0000000000000
+GLOBL c7ff0000000000000<>(SB), RODATA|NOPTR, $64
+
+// func narrowAVX512(x [][8]float64, dst []float32, firsts *[8]int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·narrowAVX512(SB), NOSPLIT, $0-56
+	MOVQ x_base+0(FP), AX
+	MOVQ dst_base+24(FP), CX
+	MOVQ firsts+48(FP), DX
+	MOVQ x_len+8(FP), BX
+	CMPQ BX, $0x04
+	JL   done1
+
+loop1:
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Z0
+	VMAXPD       (AX), Z0, Z0
+	VMOVUPD      c47efffffe0000000<>+0(SB), Z1
+	VMINPD       Z0, Z1, Z0
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Z0, K1
+	VPMOVM2Q     K1, Z1
+	VANDPD       Z1, Z0, Z0
+	VCVTPD2PS    Z0, Y0
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Z1
+	VMAXPD       64(AX), Z1, Z1
+	VMOVUPD      c47efffffe0000000<>+0(SB), Z2
+	VMINPD       Z1, Z2, Z1
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Z1, K1
+	VPMOVM2Q     K1, Z2
+	VANDPD       Z2, Z1, Z1
+	VCVTPD2PS    Z1, Y1
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Z2
+	VMAXPD       128(AX), Z2, Z2
+	VMOVUPD      c47efffffe0000000<>+0(SB), Z3
+	VMINPD       Z2, Z3, Z2
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Z2, K1
+	VPMOVM2Q     K1, Z3
+	VANDPD       Z3, Z2, Z2
+	VCVTPD2PS    Z2, Y2
+	VMOVUPD      cc7efffffe0000000<>+0(SB), Z3
+	VMAXPD       192(AX), Z3, Z3
+	VMOVUPD      c47efffffe0000000<>+0(SB), Z4
+	VMINPD       Z3, Z4, Z3
+	VCMPPD       $0x01, c7ff0000000000000<>+0(SB), Z3, K1
+	VPMOVM2Q     K1, Z4
+	VANDPD       Z4, Z3, Z3
+	VCVTPD2PS    Z3, Y3
+	VUNPCKLPS    Y1, Y0, Y4
+	VUNPCKLPS    Y3, Y2, Y5
+	VUNPCKLPD    Y5, Y4, Y6
+	VUNPCKHPD    Y5, Y4, Y4
+	VUNPCKHPS    Y1, Y0, Y0
+	VUNPCKHPS    Y3, Y2, Y1
+	VUNPCKLPD    Y1, Y0, Y2
+	VUNPCKHPD    Y1, Y0, Y0
+	MOVQ         56(DX), SI
+	VEXTRACTF128 $0x01, Y0, (CX)(SI*4)
+	MOVQ         48(DX), SI
+	VEXTRACTF128 $0x01, Y2, (CX)(SI*4)
+	MOVQ         40(DX), SI
+	VEXTRACTF128 $0x01, Y4, (CX)(SI*4)
+	MOVQ         32(DX), SI
+	VEXTRACTF128 $0x01, Y6, (CX)(SI*4)
+	MOVQ         24(DX), SI
+	VEXTRACTF128 $0x00, Y0, (CX)(SI*4)
+	MOVQ         16(DX), SI
+	VEXTRACTF128 $0x00, Y2, (CX)(SI*4)
+	MOVQ         8(DX), SI
+	VEXTRACTF128 $0x00, Y4, (CX)(SI*4)
+	MOVQ         (DX), SI
+	VEXTRACTF128 $0x00, Y6, (CX)(SI*4)
+	ADDQ         $+256, AX
+	ADDQ         $+16, CX
+	SUBQ         $0x04, BX
+	CMPQ         BX, $0x04
+	JGE          loop1
 
 done1:
 	VZEROUPPER
@@ -467,8 +733,6 @@ done1:
 // func outerAVX2(a [][8]float64, b [][8]float64, dst *[8][8]float64)
 // Requires: AVX
 TEXT ·outerAVX2(SB), NOSPLIT, $0-56
-	MOVQ    a_base+0(FP), AX
-	MOVQ    b_base+24(FP), CX
 	VMOVUPD c0000000000000000<>+0(SB), Y0
 	VMOVUPD c0000000000000000<>+0(SB), Y1
 	VMOVUPD c0000000000000000<>+0(SB), Y2
@@ -477,6 +741,8 @@ TEXT ·outerAVX2(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Y5
 	VMOVUPD c0000000000000000<>+0(SB), Y6
 	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
 	MOVQ    a_len+8(FP), DX
 	CMPQ    DX, $0x01
 	JL      done1
@@ -507,8 +773,8 @@ loop1:
 	VBROADCASTSD 56(AX), Y9
 	VMULPD       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
-	ADDQ         $+64, AX
 	ADDQ         $+64, CX
+	ADDQ         $+64, AX
 	SUBQ         $0x01, DX
 	CMPQ         DX, $0x01
 	JGE          loop1
@@ -523,8 +789,6 @@ done1:
 	VMOVUPD Y5, 320(AX)
 	VMOVUPD Y6, 384(AX)
 	VMOVUPD Y7, 448(AX)
-	MOVQ    a_base+0(FP), AX
-	MOVQ    b_base+24(FP), CX
 	VMOVUPD c0000000000000000<>+0(SB), Y0
 	VMOVUPD c0000000000000000<>+0(SB), Y1
 	VMOVUPD c0000000000000000<>+0(SB), Y2
@@ -533,6 +797,8 @@ done1:
 	VMOVUPD c0000000000000000<>+0(SB), Y5
 	VMOVUPD c0000000000000000<>+0(SB), Y6
 	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
 	MOVQ    a_len+8(FP), DX
 	CMPQ    DX, $0x01
 	JL      done2
@@ -563,8 +829,8 @@ loop2:
 	VBROADCASTSD 56(AX), Y9
 	VMULPD       Y8, Y9, Y8
 	VADDPD       Y8, Y7, Y7
-	ADDQ         $+64, AX
 	ADDQ         $+64, CX
+	ADDQ         $+64, AX
 	SUBQ         $0x01, DX
 	CMPQ         DX, $0x01
 	JGE          loop2
@@ -595,8 +861,6 @@ GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $64
 // func outerAVX512(a [][8]float64, b [][8]float64, dst *[8][8]float64)
 // Requires: AVX, AVX512F
 TEXT ·outerAVX512(SB), NOSPLIT, $0-56
-	MOVQ    a_base+0(FP), AX
-	MOVQ    b_base+24(FP), CX
 	VMOVUPD c0000000000000000<>+0(SB), Z0
 	VMOVUPD c0000000000000000<>+0(SB), Z1
 	VMOVUPD c0000000000000000<>+0(SB), Z2
@@ -605,6 +869,8 @@ TEXT ·outerAVX512(SB), NOSPLIT, $0-56
 	VMOVUPD c0000000000000000<>+0(SB), Z5
 	VMOVUPD c0000000000000000<>+0(SB), Z6
 	VMOVUPD c0000000000000000<>+0(SB), Z7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
 	MOVQ    a_len+8(FP), DX
 	CMPQ    DX, $0x01
 	JL      done1
@@ -635,8 +901,8 @@ loop1:
 	VBROADCASTSD 56(AX), Z9
 	VMULPD       Z8, Z9, Z8
 	VADDPD       Z8, Z7, Z7
-	ADDQ         $+64, AX
 	ADDQ         $+64, CX
+	ADDQ         $+64, AX
 	SUBQ         $0x01, DX
 	CMPQ         DX, $0x01
 	JGE          loop1
@@ -651,6 +917,1023 @@ done1:
 	VMOVUPD Z5, 320(AX)
 	VMOVUPD Z6, 384(AX)
 	VMOVUPD Z7, 448(AX)
+	VZEROUPPER
+	RET
+
+// func outerPairAVX2(a [][8]float64, b [][8]float64, c [][8]float64, dst *[2][8][8]float64)
+// Requires: AVX
+TEXT ·outerPairAVX2(SB), NOSPLIT, $0-80
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD      (CX), Y8
+	VBROADCASTSD (AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y0, Y0
+	VBROADCASTSD 8(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VBROADCASTSD 16(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VBROADCASTSD 24(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y3, Y3
+	VBROADCASTSD 32(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y4, Y4
+	VBROADCASTSD 40(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	VBROADCASTSD 48(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y6, Y6
+	VBROADCASTSD 56(AX), Y9
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ    dst+72(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	VMOVUPD Y3, 192(AX)
+	VMOVUPD Y4, 256(AX)
+	VMOVUPD Y5, 320(AX)
+	VMOVUPD Y6, 384(AX)
+	VMOVUPD Y7, 448(AX)
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    c_base+48(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD      (CX), Y8
+	VBROADCASTSD (AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y0, Y0
+	VBROADCASTSD 8(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VBROADCASTSD 16(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VBROADCASTSD 24(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y3, Y3
+	VBROADCASTSD 32(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y4, Y4
+	VBROADCASTSD 40(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	VBROADCASTSD 48(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y6, Y6
+	VBROADCASTSD 56(AX), Y9
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop2
+
+done2:
+	MOVQ    dst+72(FP), AX
+	VMOVUPD Y0, 512(AX)
+	VMOVUPD Y1, 576(AX)
+	VMOVUPD Y2, 640(AX)
+	VMOVUPD Y3, 704(AX)
+	VMOVUPD Y4, 768(AX)
+	VMOVUPD Y5, 832(AX)
+	VMOVUPD Y6, 896(AX)
+	VMOVUPD Y7, 960(AX)
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done3
+
+loop3:
+	VMOVUPD      32(CX), Y8
+	VBROADCASTSD (AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y0, Y0
+	VBROADCASTSD 8(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VBROADCASTSD 16(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VBROADCASTSD 24(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y3, Y3
+	VBROADCASTSD 32(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y4, Y4
+	VBROADCASTSD 40(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	VBROADCASTSD 48(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y6, Y6
+	VBROADCASTSD 56(AX), Y9
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop3
+
+done3:
+	MOVQ    dst+72(FP), AX
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VMOVUPD Y3, 224(AX)
+	VMOVUPD Y4, 288(AX)
+	VMOVUPD Y5, 352(AX)
+	VMOVUPD Y6, 416(AX)
+	VMOVUPD Y7, 480(AX)
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    c_base+48(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done4
+
+loop4:
+	VMOVUPD      32(CX), Y8
+	VBROADCASTSD (AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y0, Y0
+	VBROADCASTSD 8(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VBROADCASTSD 16(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VBROADCASTSD 24(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y3, Y3
+	VBROADCASTSD 32(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y4, Y4
+	VBROADCASTSD 40(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	VBROADCASTSD 48(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y6, Y6
+	VBROADCASTSD 56(AX), Y9
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop4
+
+done4:
+	MOVQ    dst+72(FP), AX
+	VMOVUPD Y0, 544(AX)
+	VMOVUPD Y1, 608(AX)
+	VMOVUPD Y2, 672(AX)
+	VMOVUPD Y3, 736(AX)
+	VMOVUPD Y4, 800(AX)
+	VMOVUPD Y5, 864(AX)
+	VMOVUPD Y6, 928(AX)
+	VMOVUPD Y7, 992(AX)
+	VZEROUPPER
+	RET
+
+// func outerPairAVX512(a [][8]float64, b [][8]float64, c [][8]float64, dst *[2][8][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·outerPairAVX512(SB), NOSPLIT, $0-80
+	VMOVUPD c0000000000000000<>+0(SB), Z0
+	VMOVUPD c0000000000000000<>+0(SB), Z1
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
+	VMOVUPD c0000000000000000<>+0(SB), Z6
+	VMOVUPD c0000000000000000<>+0(SB), Z7
+	VMOVUPD c0000000000000000<>+0(SB), Z8
+	VMOVUPD c0000000000000000<>+0(SB), Z9
+	VMOVUPD c0000000000000000<>+0(SB), Z10
+	VMOVUPD c0000000000000000<>+0(SB), Z11
+	VMOVUPD c0000000000000000<>+0(SB), Z12
+	VMOVUPD c0000000000000000<>+0(SB), Z13
+	VMOVUPD c0000000000000000<>+0(SB), Z14
+	VMOVUPD c0000000000000000<>+0(SB), Z15
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
+	MOVQ    c_base+48(FP), DX
+	MOVQ    a_len+8(FP), BX
+	CMPQ    BX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD      (CX), Z16
+	VMOVUPD      (DX), Z17
+	VBROADCASTSD (AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z0, Z0
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z8, Z8
+	VBROADCASTSD 8(AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z1, Z1
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z9, Z9
+	VBROADCASTSD 16(AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z2, Z2
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z10, Z10
+	VBROADCASTSD 24(AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z3, Z3
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z11, Z11
+	VBROADCASTSD 32(AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z4, Z4
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z12, Z12
+	VBROADCASTSD 40(AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z5, Z5
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z13, Z13
+	VBROADCASTSD 48(AX), Z18
+	VMULPD       Z16, Z18, Z19
+	VADDPD       Z19, Z6, Z6
+	VMULPD       Z17, Z18, Z18
+	VADDPD       Z18, Z14, Z14
+	VBROADCASTSD 56(AX), Z18
+	VMULPD       Z16, Z18, Z16
+	VADDPD       Z16, Z7, Z7
+	VMULPD       Z17, Z18, Z16
+	VADDPD       Z16, Z15, Z15
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, BX
+	CMPQ         BX, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ    dst+72(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	VMOVUPD Z8, 512(AX)
+	VMOVUPD Z9, 576(AX)
+	VMOVUPD Z10, 640(AX)
+	VMOVUPD Z11, 704(AX)
+	VMOVUPD Z12, 768(AX)
+	VMOVUPD Z13, 832(AX)
+	VMOVUPD Z14, 896(AX)
+	VMOVUPD Z15, 960(AX)
+	VZEROUPPER
+	RET
+
+// func subtractOuterAVX2(a [][8]float64, b [][8]float64, from *[8][8]float64, dst *[8][8]float64)
+// Requires: AVX
+TEXT ·subtractOuterAVX2(SB), NOSPLIT, $0-64
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD      (CX), Y8
+	VBROADCASTSD (AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y0, Y0
+	VBROADCASTSD 8(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VBROADCASTSD 16(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VBROADCASTSD 24(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y3, Y3
+	VBROADCASTSD 32(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y4, Y4
+	VBROADCASTSD 40(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	VBROADCASTSD 48(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y6, Y6
+	VBROADCASTSD 56(AX), Y9
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ    from+48(FP), AX
+	VMOVUPD (AX), Y8
+	VSUBPD  Y0, Y8, Y0
+	VMOVUPD 64(AX), Y8
+	VSUBPD  Y1, Y8, Y1
+	VMOVUPD 128(AX), Y8
+	VSUBPD  Y2, Y8, Y2
+	VMOVUPD 192(AX), Y8
+	VSUBPD  Y3, Y8, Y3
+	VMOVUPD 256(AX), Y8
+	VSUBPD  Y4, Y8, Y4
+	VMOVUPD 320(AX), Y8
+	VSUBPD  Y5, Y8, Y5
+	VMOVUPD 384(AX), Y8
+	VSUBPD  Y6, Y8, Y6
+	VMOVUPD 448(AX), Y8
+	VSUBPD  Y7, Y8, Y7
+	MOVQ    dst+56(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 64(AX)
+	VMOVUPD Y2, 128(AX)
+	VMOVUPD Y3, 192(AX)
+	VMOVUPD Y4, 256(AX)
+	VMOVUPD Y5, 320(AX)
+	VMOVUPD Y6, 384(AX)
+	VMOVUPD Y7, 448(AX)
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
+	VMOVUPD c0000000000000000<>+0(SB), Y6
+	VMOVUPD c0000000000000000<>+0(SB), Y7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done2
+
+loop2:
+	VMOVUPD      32(CX), Y8
+	VBROADCASTSD (AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y0, Y0
+	VBROADCASTSD 8(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y1, Y1
+	VBROADCASTSD 16(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y2, Y2
+	VBROADCASTSD 24(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y3, Y3
+	VBROADCASTSD 32(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y4, Y4
+	VBROADCASTSD 40(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y5, Y5
+	VBROADCASTSD 48(AX), Y9
+	VMULPD       Y8, Y9, Y9
+	VADDPD       Y9, Y6, Y6
+	VBROADCASTSD 56(AX), Y9
+	VMULPD       Y8, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop2
+
+done2:
+	MOVQ    from+48(FP), AX
+	VMOVUPD 32(AX), Y8
+	VSUBPD  Y0, Y8, Y0
+	VMOVUPD 96(AX), Y8
+	VSUBPD  Y1, Y8, Y1
+	VMOVUPD 160(AX), Y8
+	VSUBPD  Y2, Y8, Y2
+	VMOVUPD 224(AX), Y8
+	VSUBPD  Y3, Y8, Y3
+	VMOVUPD 288(AX), Y8
+	VSUBPD  Y4, Y8, Y4
+	VMOVUPD 352(AX), Y8
+	VSUBPD  Y5, Y8, Y5
+	VMOVUPD 416(AX), Y8
+	VSUBPD  Y6, Y8, Y6
+	VMOVUPD 480(AX), Y8
+	VSUBPD  Y7, Y8, Y7
+	MOVQ    dst+56(FP), AX
+	VMOVUPD Y0, 32(AX)
+	VMOVUPD Y1, 96(AX)
+	VMOVUPD Y2, 160(AX)
+	VMOVUPD Y3, 224(AX)
+	VMOVUPD Y4, 288(AX)
+	VMOVUPD Y5, 352(AX)
+	VMOVUPD Y6, 416(AX)
+	VMOVUPD Y7, 480(AX)
+	VZEROUPPER
+	RET
+
+// func subtractOuterAVX512(a [][8]float64, b [][8]float64, from *[8][8]float64, dst *[8][8]float64)
+// Requires: AVX, AVX512F
+TEXT ·subtractOuterAVX512(SB), NOSPLIT, $0-64
+	VMOVUPD c0000000000000000<>+0(SB), Z0
+	VMOVUPD c0000000000000000<>+0(SB), Z1
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
+	VMOVUPD c0000000000000000<>+0(SB), Z6
+	VMOVUPD c0000000000000000<>+0(SB), Z7
+	MOVQ    a_base+0(FP), AX
+	MOVQ    b_base+24(FP), CX
+	MOVQ    a_len+8(FP), DX
+	CMPQ    DX, $0x01
+	JL      done1
+
+loop1:
+	VMOVUPD      (CX), Z8
+	VBROADCASTSD (AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z0, Z0
+	VBROADCASTSD 8(AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z1, Z1
+	VBROADCASTSD 16(AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z2, Z2
+	VBROADCASTSD 24(AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z3, Z3
+	VBROADCASTSD 32(AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z4, Z4
+	VBROADCASTSD 40(AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z5, Z5
+	VBROADCASTSD 48(AX), Z9
+	VMULPD       Z8, Z9, Z9
+	VADDPD       Z9, Z6, Z6
+	VBROADCASTSD 56(AX), Z9
+	VMULPD       Z8, Z9, Z8
+	VADDPD       Z8, Z7, Z7
+	ADDQ         $+64, CX
+	ADDQ         $+64, AX
+	SUBQ         $0x01, DX
+	CMPQ         DX, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ    from+48(FP), AX
+	VMOVUPD (AX), Z8
+	VSUBPD  Z0, Z8, Z0
+	VMOVUPD 64(AX), Z8
+	VSUBPD  Z1, Z8, Z1
+	VMOVUPD 128(AX), Z8
+	VSUBPD  Z2, Z8, Z2
+	VMOVUPD 192(AX), Z8
+	VSUBPD  Z3, Z8, Z3
+	VMOVUPD 256(AX), Z8
+	VSUBPD  Z4, Z8, Z4
+	VMOVUPD 320(AX), Z8
+	VSUBPD  Z5, Z8, Z5
+	VMOVUPD 384(AX), Z8
+	VSUBPD  Z6, Z8, Z6
+	VMOVUPD 448(AX), Z8
+	VSUBPD  Z7, Z8, Z7
+	MOVQ    dst+56(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	VZEROUPPER
+	RET
+
+// func addUpperAVX2(matrix [][8]float64, stride int, column []float64, row [][8]float64, first int)
+// Requires: AVX
+TEXT ·addUpperAVX2(SB), NOSPLIT, $0-88
+	MOVQ   first+80(FP), AX
+	MOVQ   matrix_base+0(FP), CX
+	MOVQ   stride+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	MOVQ   row_base+56(FP), BX
+	MOVQ   row_len+64(FP), SI
+	CMPQ   SI, $0x01
+	JL     done1
+
+loop1:
+	VMOVUPD (BX), Y0
+	MOVQ    CX, DI
+	MOVQ    column_base+32(FP), R8
+	MOVQ    AX, R9
+	ADDQ    $0x08, AX
+	CMPQ    R9, $0x01
+	JL      done2
+
+loop2:
+	VBROADCASTSD (R8), Y1
+	VMULPD       Y0, Y1, Y1
+	VADDPD       (DI), Y1, Y1
+	VMOVUPD      Y1, (DI)
+	ADDQ         DX, DI
+	ADDQ         $+8, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          loop2
+
+done2:
+	ADDQ $+64, CX
+	ADDQ $+64, BX
+	SUBQ $0x01, SI
+	CMPQ SI, $0x01
+	JGE  loop1
+
+done1:
+	MOVQ   first+80(FP), AX
+	MOVQ   matrix_base+0(FP), CX
+	MOVQ   stride+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	MOVQ   row_base+56(FP), BX
+	MOVQ   row_len+64(FP), SI
+	CMPQ   SI, $0x01
+	JL     done3
+
+loop3:
+	VMOVUPD 32(BX), Y0
+	MOVQ    CX, DI
+	MOVQ    column_base+32(FP), R8
+	MOVQ    AX, R9
+	ADDQ    $0x08, AX
+	CMPQ    R9, $0x01
+	JL      done4
+
+loop4:
+	VBROADCASTSD (R8), Y1
+	VMULPD       Y0, Y1, Y1
+	VADDPD       32(DI), Y1, Y1
+	VMOVUPD      Y1, 32(DI)
+	ADDQ         DX, DI
+	ADDQ         $+8, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          loop4
+
+done4:
+	ADDQ $+64, CX
+	ADDQ $+64, BX
+	SUBQ $0x01, SI
+	CMPQ SI, $0x01
+	JGE  loop3
+
+done3:
+	VZEROUPPER
+	RET
+
+// func addUpperAVX512(matrix [][8]float64, stride int, column []float64, row [][8]float64, first int)
+// Requires: AVX, AVX512F
+TEXT ·addUpperAVX512(SB), NOSPLIT, $0-88
+	MOVQ   first+80(FP), AX
+	MOVQ   matrix_base+0(FP), CX
+	MOVQ   stride+24(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	MOVQ   row_base+56(FP), BX
+	MOVQ   row_len+64(FP), SI
+	CMPQ   SI, $0x01
+	JL     done1
+
+loop1:
+	VMOVUPD (BX), Z0
+	MOVQ    CX, DI
+	MOVQ    column_base+32(FP), R8
+	MOVQ    AX, R9
+	ADDQ    $0x08, AX
+	CMPQ    R9, $0x01
+	JL      done2
+
+loop2:
+	VBROADCASTSD (R8), Z1
+	VMULPD       Z0, Z1, Z1
+	VADDPD       (DI), Z1, Z1
+	VMOVUPD      Z1, (DI)
+	ADDQ         DX, DI
+	ADDQ         $+8, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          loop2
+
+done2:
+	ADDQ $+64, CX
+	ADDQ $+64, BX
+	SUBQ $0x01, SI
+	CMPQ SI, $0x01
+	JGE  loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func substituteAVX2(x [][8]float64, later [][8]float64, target [][8]float64, weights []float64, inverse float64)
+// Requires: AVX, AVX2, SSE2
+TEXT ·substituteAVX2(SB), NOSPLIT, $0-104
+	MOVSD        inverse+96(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         later_base+24(FP), AX
+	MOVQ         x_len+8(FP), CX
+	IMUL3Q       $0x00000040, CX, CX
+	MOVQ         x_base+0(FP), DX
+	MOVQ         target_base+48(FP), BX
+	MOVQ         x_len+8(FP), SI
+	CMPQ         SI, $0x01
+	JL           done1
+
+loop1:
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	MOVQ    AX, DI
+	MOVQ    weights_base+72(FP), R8
+	MOVQ    weights_len+80(FP), R9
+	CMPQ    R9, $0x01
+	JL      done2
+
+loop2:
+	VBROADCASTSD (R8), Y2
+	VMULPD       (DI), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         CX, DI
+	ADDQ         $+8, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          loop2
+
+done2:
+	VMOVUPD (BX), Y2
+	VSUBPD  Y1, Y2, Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, (DX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	MOVSD        inverse+96(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         later_base+24(FP), AX
+	MOVQ         x_len+8(FP), CX
+	IMUL3Q       $0x00000040, CX, CX
+	MOVQ         x_base+0(FP), DX
+	MOVQ         target_base+48(FP), BX
+	MOVQ         x_len+8(FP), SI
+	CMPQ         SI, $0x01
+	JL           done3
+
+loop3:
+	VMOVUPD c0000000000000000<>+0(SB), Y1
+	MOVQ    AX, DI
+	MOVQ    weights_base+72(FP), R8
+	MOVQ    weights_len+80(FP), R9
+	CMPQ    R9, $0x01
+	JL      done4
+
+loop4:
+	VBROADCASTSD (R8), Y2
+	VMULPD       32(DI), Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         CX, DI
+	ADDQ         $+8, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          loop4
+
+done4:
+	VMOVUPD 32(BX), Y2
+	VSUBPD  Y1, Y2, Y1
+	VMULPD  Y0, Y1, Y1
+	VMOVUPD Y1, 32(DX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop3
+
+done3:
+	VZEROUPPER
+	RET
+
+// func substituteAVX512(x [][8]float64, later [][8]float64, target [][8]float64, weights []float64, inverse float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·substituteAVX512(SB), NOSPLIT, $0-104
+	MOVSD        inverse+96(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         later_base+24(FP), AX
+	MOVQ         x_len+8(FP), CX
+	IMUL3Q       $0x00000040, CX, CX
+	MOVQ         x_base+0(FP), DX
+	MOVQ         target_base+48(FP), BX
+	MOVQ         x_len+8(FP), SI
+	CMPQ         SI, $0x01
+	JL           done1
+
+loop1:
+	VMOVUPD c0000000000000000<>+0(SB), Z1
+	MOVQ    AX, DI
+	MOVQ    weights_base+72(FP), R8
+	MOVQ    weights_len+80(FP), R9
+	CMPQ    R9, $0x01
+	JL      done2
+
+loop2:
+	VBROADCASTSD (R8), Z2
+	VMULPD       (DI), Z2, Z2
+	VADDPD       Z2, Z1, Z1
+	ADDQ         CX, DI
+	ADDQ         $+8, R8
+	SUBQ         $0x01, R9
+	CMPQ         R9, $0x01
+	JGE          loop2
+
+done2:
+	VMOVUPD (BX), Z2
+	VSUBPD  Z1, Z2, Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)
+	ADDQ    $+64, AX
+	ADDQ    $+64, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func weighAVX2(dst [][8]float64, x [][8]float64, stride int, scale *[8]float64, weights []float64)
+// Requires: AVX
+TEXT ·weighAVX2(SB), NOSPLIT, $0-88
+	MOVQ    x_base+24(FP), AX
+	MOVQ    weights_base+64(FP), CX
+	MOVQ    stride+48(FP), DX
+	IMUL3Q  $0x00000040, DX, DX
+	MOVQ    scale+56(FP), BX
+	VMOVUPD (BX), Y0
+	MOVQ    dst_base+0(FP), BX
+	MOVQ    dst_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done1
+
+loop1:
+	VMULPD       (AX), Y0, Y1
+	VBROADCASTSD (CX), Y2
+	VMULPD       Y2, Y1, Y1
+	VADDPD       c0000000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      Y1, (BX)
+	ADDQ         DX, AX
+	ADDQ         $+8, CX
+	ADDQ         $+64, BX
+	SUBQ         $0x01, SI
+	CMPQ         SI, $0x01
+	JGE          loop1
+
+done1:
+	MOVQ    x_base+24(FP), AX
+	MOVQ    weights_base+64(FP), CX
+	MOVQ    stride+48(FP), DX
+	IMUL3Q  $0x00000040, DX, DX
+	MOVQ    scale+56(FP), BX
+	VMOVUPD 32(BX), Y0
+	MOVQ    dst_base+0(FP), BX
+	MOVQ    dst_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done2
+
+loop2:
+	VMULPD       32(AX), Y0, Y1
+	VBROADCASTSD (CX), Y2
+	VMULPD       Y2, Y1, Y1
+	VADDPD       c0000000000000000<>+0(SB), Y1, Y1
+	VMOVUPD      Y1, 32(BX)
+	ADDQ         DX, AX
+	ADDQ         $+8, CX
+	ADDQ         $+64, BX
+	SUBQ         $0x01, SI
+	CMPQ         SI, $0x01
+	JGE          loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func weighAVX512(dst [][8]float64, x [][8]float64, stride int, scale *[8]float64, weights []float64)
+// Requires: AVX, AVX512F
+TEXT ·weighAVX512(SB), NOSPLIT, $0-88
+	MOVQ    x_base+24(FP), AX
+	MOVQ    weights_base+64(FP), CX
+	MOVQ    stride+48(FP), DX
+	IMUL3Q  $0x00000040, DX, DX
+	MOVQ    scale+56(FP), BX
+	VMOVUPD (BX), Z0
+	MOVQ    dst_base+0(FP), BX
+	MOVQ    dst_len+8(FP), SI
+	CMPQ    SI, $0x01
+	JL      done1
+
+loop1:
+	VMULPD       (AX), Z0, Z1
+	VBROADCASTSD (CX), Z2
+	VMULPD       Z2, Z1, Z1
+	VADDPD       c0000000000000000<>+0(SB), Z1, Z1
+	VMOVUPD      Z1, (BX)
+	ADDQ         DX, AX
+	ADDQ         $+8, CX
+	ADDQ         $+64, BX
+	SUBQ         $0x01, SI
+	CMPQ         SI, $0x01
+	JGE          loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func bandSumsAVX2(dst [][8]float64, x [][8]float64, weights []float64, counts []int)
+// Requires: AVX
+TEXT ·bandSumsAVX2(SB), NOSPLIT, $0-96
+	MOVQ x_base+24(FP), AX
+	MOVQ weights_base+48(FP), CX
+	MOVQ counts_base+72(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ dst_len+8(FP), SI
+	CMPQ SI, $0x01
+	JL   done1
+
+loop1:
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	MOVQ    (DX), DI
+	CMPQ    DI, $0x01
+	JL      done2
+
+loop2:
+	VBROADCASTSD (CX), Y1
+	VMULPD       (AX), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $+64, AX
+	ADDQ         $+8, CX
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop2
+
+done2:
+	VMOVUPD Y0, (BX)
+	ADDQ    $+8, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
+	MOVQ x_base+24(FP), AX
+	MOVQ weights_base+48(FP), CX
+	MOVQ counts_base+72(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ dst_len+8(FP), SI
+	CMPQ SI, $0x01
+	JL   done3
+
+loop3:
+	VMOVUPD c0000000000000000<>+0(SB), Y0
+	MOVQ    (DX), DI
+	CMPQ    DI, $0x01
+	JL      done4
+
+loop4:
+	VBROADCASTSD (CX), Y1
+	VMULPD       32(AX), Y1, Y1
+	VADDPD       Y1, Y0, Y0
+	ADDQ         $+64, AX
+	ADDQ         $+8, CX
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop4
+
+done4:
+	VMOVUPD Y0, 32(BX)
+	ADDQ    $+8, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop3
+
+done3:
+	VZEROUPPER
+	RET
+
+// func bandSumsAVX512(dst [][8]float64, x [][8]float64, weights []float64, counts []int)
+// Requires: AVX, AVX512F
+TEXT ·bandSumsAVX512(SB), NOSPLIT, $0-96
+	MOVQ x_base+24(FP), AX
+	MOVQ weights_base+48(FP), CX
+	MOVQ counts_base+72(FP), DX
+	MOVQ dst_base+0(FP), BX
+	MOVQ dst_len+8(FP), SI
+	CMPQ SI, $0x01
+	JL   done1
+
+loop1:
+	VMOVUPD c0000000000000000<>+0(SB), Z0
+	MOVQ    (DX), DI
+	CMPQ    DI, $0x01
+	JL      done2
+
+loop2:
+	VBROADCASTSD (CX), Z1
+	VMULPD       (AX), Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	ADDQ         $+64, AX
+	ADDQ         $+8, CX
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop2
+
+done2:
+	VMOVUPD Z0, (BX)
+	ADDQ    $+8, DX
+	ADDQ    $+64, BX
+	SUBQ    $0x01, SI
+	CMPQ    SI, $0x01
+	JGE     loop1
+
+done1:
 	VZEROUPPER
 	RET
 
@@ -1353,11 +2636,13 @@ done1:
 	VZEROUPPER
 	RET
 
-// func unitAVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, floor float64)
+// func unitAVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, origin *[8]float64, floor float64)
 // Requires: AVX, AVX2, SSE2
-TEXT ·unitAVX2(SB), NOSPLIT, $0-104
-	MOVSD        floor+96(FP), X0
-	VBROADCASTSD X0, Y0
+TEXT ·unitAVX2(SB), NOSPLIT, $0-112
+	MOVQ         origin+96(FP), AX
+	VMOVUPD      (AX), Y0
+	MOVSD        floor+104(FP), X1
+	VBROADCASTSD X1, Y1
 	MOVQ         yr_base+0(FP), AX
 	MOVQ         yi_base+24(FP), CX
 	MOVQ         xr_base+48(FP), DX
@@ -1367,21 +2652,22 @@ TEXT ·unitAVX2(SB), NOSPLIT, $0-104
 	JL           done1
 
 loop1:
-	VMOVUPD (DX), Y1
-	VMOVUPD (BX), Y2
-	VMULPD  Y1, Y1, Y3
+	VMOVUPD (DX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VMOVUPD (BX), Y3
 	VMULPD  Y2, Y2, Y4
-	VADDPD  Y4, Y3, Y3
-	VSQRTPD Y3, Y3
-	VMOVUPD c3ff0000000000000<>+0(SB), Y4
-	VDIVPD  Y3, Y4, Y4
-	VCMPPD  $0x01, Y3, Y0, Y3
-	VMULPD  Y4, Y1, Y1
-	VANDPD  Y3, Y1, Y1
-	VMULPD  Y4, Y2, Y2
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y1, (AX)
-	VMOVUPD Y2, (CX)
+	VMULPD  Y3, Y3, Y5
+	VADDPD  Y5, Y4, Y4
+	VSQRTPD Y4, Y4
+	VMOVUPD c3ff0000000000000<>+0(SB), Y5
+	VDIVPD  Y4, Y5, Y5
+	VCMPPD  $0x01, Y4, Y1, Y4
+	VMULPD  Y5, Y2, Y2
+	VANDPD  Y4, Y2, Y2
+	VMULPD  Y5, Y3, Y3
+	VANDPD  Y4, Y3, Y3
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y3, (CX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
@@ -1391,8 +2677,10 @@ loop1:
 	JGE     loop1
 
 done1:
-	MOVSD        floor+96(FP), X0
-	VBROADCASTSD X0, Y0
+	MOVQ         origin+96(FP), AX
+	VMOVUPD      32(AX), Y0
+	MOVSD        floor+104(FP), X1
+	VBROADCASTSD X1, Y1
 	MOVQ         yr_base+0(FP), AX
 	MOVQ         yi_base+24(FP), CX
 	MOVQ         xr_base+48(FP), DX
@@ -1402,21 +2690,22 @@ done1:
 	JL           done2
 
 loop2:
-	VMOVUPD 32(DX), Y1
-	VMOVUPD 32(BX), Y2
-	VMULPD  Y1, Y1, Y3
+	VMOVUPD 32(DX), Y2
+	VSUBPD  Y0, Y2, Y2
+	VMOVUPD 32(BX), Y3
 	VMULPD  Y2, Y2, Y4
-	VADDPD  Y4, Y3, Y3
-	VSQRTPD Y3, Y3
-	VMOVUPD c3ff0000000000000<>+0(SB), Y4
-	VDIVPD  Y3, Y4, Y4
-	VCMPPD  $0x01, Y3, Y0, Y3
-	VMULPD  Y4, Y1, Y1
-	VANDPD  Y3, Y1, Y1
-	VMULPD  Y4, Y2, Y2
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y1, 32(AX)
-	VMOVUPD Y2, 32(CX)
+	VMULPD  Y3, Y3, Y5
+	VADDPD  Y5, Y4, Y4
+	VSQRTPD Y4, Y4
+	VMOVUPD c3ff0000000000000<>+0(SB), Y5
+	VDIVPD  Y4, Y5, Y5
+	VCMPPD  $0x01, Y4, Y1, Y4
+	VMULPD  Y5, Y2, Y2
+	VANDPD  Y4, Y2, Y2
+	VMULPD  Y5, Y3, Y3
+	VANDPD  Y4, Y3, Y3
+	VMOVUPD Y2, 32(AX)
+	VMOVUPD Y3, 32(CX)
 	ADDQ    $+64, AX
 	ADDQ    $+64, CX
 	ADDQ    $+64, DX
@@ -1439,11 +2728,13 @@ DATA c3ff0000000000000<>+48(SB)/8, $0x3ff0000000000000
 DATA c3ff0000000000000<>+56(SB)/8, $0x3ff0000000000000
 GLOBL c3ff0000000000000<>(SB), RODATA|NOPTR, $64
 
-// func unitAVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, floor float64)
+// func unitAVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, origin *[8]float64, floor float64)
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
-TEXT ·unitAVX512(SB), NOSPLIT, $0-104
-	MOVSD        floor+96(FP), X0
-	VBROADCASTSD X0, Z0
+TEXT ·unitAVX512(SB), NOSPLIT, $0-112
+	MOVQ         origin+96(FP), AX
+	VMOVUPD      (AX), Z0
+	MOVSD        floor+104(FP), X1
+	VBROADCASTSD X1, Z1
 	MOVQ         yr_base+0(FP), AX
 	MOVQ         yi_base+24(FP), CX
 	MOVQ         xr_base+48(FP), DX
@@ -1453,22 +2744,23 @@ TEXT ·unitAVX512(SB), NOSPLIT, $0-104
 	JL           done1
 
 loop1:
-	VMOVUPD  (DX), Z1
-	VMOVUPD  (BX), Z2
-	VMULPD   Z1, Z1, Z3
+	VMOVUPD  (DX), Z2
+	VSUBPD   Z0, Z2, Z2
+	VMOVUPD  (BX), Z3
 	VMULPD   Z2, Z2, Z4
-	VADDPD   Z4, Z3, Z3
-	VSQRTPD  Z3, Z3
-	VMOVUPD  c3ff0000000000000<>+0(SB), Z4
-	VDIVPD   Z3, Z4, Z4
-	VCMPPD   $0x01, Z3, Z0, K1
-	VPMOVM2Q K1, Z3
-	VMULPD   Z4, Z1, Z1
-	VANDPD   Z3, Z1, Z1
-	VMULPD   Z4, Z2, Z2
-	VANDPD   Z3, Z2, Z2
-	VMOVUPD  Z1, (AX)
-	VMOVUPD  Z2, (CX)
+	VMULPD   Z3, Z3, Z5
+	VADDPD   Z5, Z4, Z4
+	VSQRTPD  Z4, Z4
+	VMOVUPD  c3ff0000000000000<>+0(SB), Z5
+	VDIVPD   Z4, Z5, Z5
+	VCMPPD   $0x01, Z4, Z1, K1
+	VPMOVM2Q K1, Z4
+	VMULPD   Z5, Z2, Z2
+	VANDPD   Z4, Z2, Z2
+	VMULPD   Z5, Z3, Z3
+	VANDPD   Z4, Z3, Z3
+	VMOVUPD  Z2, (AX)
+	VMOVUPD  Z3, (CX)
 	ADDQ     $+64, AX
 	ADDQ     $+64, CX
 	ADDQ     $+64, DX
@@ -2176,7 +3468,7 @@ done1:
 
 // func standardizeAVX2(x [][8]float64, live [][8]float64, samples int, share float64, tolerance float64)
 // Requires: AVX, AVX2, SSE2
-TEXT ·standardizeAVX2(SB), NOSPLIT, $0-72
+TEXT ·standardizeAVX2(SB), NOSPLIT, $64-72
 	MOVSD        share+56(FP), X0
 	VBROADCASTSD X0, Y0
 	MOVSD        tolerance+64(FP), X1
@@ -2185,24 +3477,45 @@ TEXT ·standardizeAVX2(SB), NOSPLIT, $0-72
 	MOVQ         samples+48(FP), CX
 	IMUL3Q       $0x00000040, CX, CX
 	MOVQ         samples+48(FP), DX
-	CMPQ         DX, $0x01
+	CMPQ         DX, $0x04
 	JL           done1
 
 loop1:
+	VMOVUPD c0000000000000000<>+0(SB), Y2
+	VMOVUPD c0000000000000000<>+0(SB), Y3
+	VMOVUPD c0000000000000000<>+0(SB), Y4
+	VMOVUPD c0000000000000000<>+0(SB), Y5
 	MOVQ    AX, BX
 	MOVQ    live_base+24(FP), SI
-	VMOVUPD c0000000000000000<>+0(SB), Y2
 	MOVQ    live_len+32(FP), DI
 	CMPQ    DI, $0x01
 	JL      done2
 
 loop2:
-	VMOVUPD (BX), Y3
-	VMULPD  (SI), Y3, Y3
-	VMOVUPD 32(BX), Y4
-	VMULPD  32(SI), Y4, Y4
-	VADDPD  Y4, Y3, Y3
-	VADDPD  Y3, Y2, Y2
+	VMOVUPD (BX), Y6
+	VMULPD  (SI), Y6, Y6
+	VMOVUPD 32(BX), Y7
+	VMULPD  32(SI), Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y2, Y2
+	VMOVUPD 64(BX), Y6
+	VMULPD  (SI), Y6, Y6
+	VMOVUPD 96(BX), Y7
+	VMULPD  32(SI), Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y3, Y3
+	VMOVUPD 128(BX), Y6
+	VMULPD  (SI), Y6, Y6
+	VMOVUPD 160(BX), Y7
+	VMULPD  32(SI), Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y4, Y4
+	VMOVUPD 192(BX), Y6
+	VMULPD  (SI), Y6, Y6
+	VMOVUPD 224(BX), Y7
+	VMULPD  32(SI), Y7, Y7
+	VADDPD  Y7, Y6, Y6
+	VADDPD  Y6, Y5, Y5
 	ADDQ    CX, BX
 	ADDQ    $+64, SI
 	SUBQ    $0x01, DI
@@ -2210,74 +3523,149 @@ loop2:
 	JGE     loop2
 
 done2:
-	VPERMPD   $0x4e, Y2, Y3
-	VADDPD    Y3, Y2, Y2
-	VPERMILPD $0x05, Y2, Y3
-	VADDPD    Y3, Y2, Y2
-	VMULPD    Y0, Y2, Y2
-	MOVQ      AX, BX
-	MOVQ      live_base+24(FP), SI
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	MOVQ      live_len+32(FP), DI
-	CMPQ      DI, $0x01
-	JL        done3
+	VPERM2F128 $0x20, Y3, Y2, Y6
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VADDPD     Y2, Y6, Y2
+	VPERM2F128 $0x20, Y5, Y4, Y3
+	VPERM2F128 $0x31, Y5, Y4, Y4
+	VADDPD     Y4, Y3, Y3
+	VUNPCKLPD  Y3, Y2, Y4
+	VUNPCKHPD  Y3, Y2, Y2
+	VADDPD     Y2, Y4, Y2
+	VMULPD     Y0, Y2, Y2
+	VMOVUPD    Y2, (SP)
+	VMOVUPD    c0000000000000000<>+0(SB), Y3
+	VMOVUPD    c0000000000000000<>+0(SB), Y4
+	VMOVUPD    c0000000000000000<>+0(SB), Y5
+	VMOVUPD    c0000000000000000<>+0(SB), Y6
+	MOVQ       AX, BX
+	MOVQ       live_base+24(FP), SI
+	MOVQ       live_len+32(FP), DI
+	CMPQ       DI, $0x01
+	JL         done3
 
 loop3:
-	VMOVUPD (BX), Y4
-	VSUBPD  Y2, Y4, Y4
-	VMULPD  (SI), Y4, Y4
-	VMULPD  Y4, Y4, Y4
-	VMOVUPD 32(BX), Y5
-	VSUBPD  Y2, Y5, Y5
-	VMULPD  32(SI), Y5, Y5
-	VMULPD  Y5, Y5, Y5
-	VADDPD  Y5, Y4, Y4
-	VADDPD  Y4, Y3, Y3
-	ADDQ    CX, BX
-	ADDQ    $+64, SI
-	SUBQ    $0x01, DI
-	CMPQ    DI, $0x01
-	JGE     loop3
+	VBROADCASTSD (SP), Y7
+	VMOVUPD      (BX), Y8
+	VSUBPD       Y7, Y8, Y7
+	VMULPD       (SI), Y7, Y7
+	VMOVUPD      Y7, (BX)
+	VMULPD       Y7, Y7, Y7
+	VBROADCASTSD (SP), Y8
+	VMOVUPD      32(BX), Y9
+	VSUBPD       Y8, Y9, Y8
+	VMULPD       32(SI), Y8, Y8
+	VMOVUPD      Y8, 32(BX)
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VBROADCASTSD 16(SP), Y7
+	VMOVUPD      64(BX), Y8
+	VSUBPD       Y7, Y8, Y7
+	VMULPD       (SI), Y7, Y7
+	VMOVUPD      Y7, 64(BX)
+	VMULPD       Y7, Y7, Y7
+	VBROADCASTSD 16(SP), Y8
+	VMOVUPD      96(BX), Y9
+	VSUBPD       Y8, Y9, Y8
+	VMULPD       32(SI), Y8, Y8
+	VMOVUPD      Y8, 96(BX)
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	VBROADCASTSD 8(SP), Y7
+	VMOVUPD      128(BX), Y8
+	VSUBPD       Y7, Y8, Y7
+	VMULPD       (SI), Y7, Y7
+	VMOVUPD      Y7, 128(BX)
+	VMULPD       Y7, Y7, Y7
+	VBROADCASTSD 8(SP), Y8
+	VMOVUPD      160(BX), Y9
+	VSUBPD       Y8, Y9, Y8
+	VMULPD       32(SI), Y8, Y8
+	VMOVUPD      Y8, 160(BX)
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	VBROADCASTSD 24(SP), Y7
+	VMOVUPD      192(BX), Y8
+	VSUBPD       Y7, Y8, Y7
+	VMULPD       (SI), Y7, Y7
+	VMOVUPD      Y7, 192(BX)
+	VMULPD       Y7, Y7, Y7
+	VBROADCASTSD 24(SP), Y8
+	VMOVUPD      224(BX), Y9
+	VSUBPD       Y8, Y9, Y8
+	VMULPD       32(SI), Y8, Y8
+	VMOVUPD      Y8, 224(BX)
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y6, Y6
+	ADDQ         CX, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop3
 
 done3:
-	VPERMPD   $0x4e, Y3, Y4
-	VADDPD    Y4, Y3, Y3
-	VPERMILPD $0x05, Y3, Y4
-	VADDPD    Y4, Y3, Y3
-	VSQRTPD   Y3, Y3
-	VANDPD    c7fffffffffffffff<>+0(SB), Y2, Y4
-	VMULPD    Y1, Y4, Y4
-	VCMPPD    $0x01, Y3, Y4, Y4
-	VMOVUPD   c3ff0000000000000<>+0(SB), Y5
-	VDIVPD    Y3, Y5, Y3
-	VANDPD    Y4, Y3, Y3
-	MOVQ      AX, BX
-	MOVQ      live_base+24(FP), SI
-	MOVQ      live_len+32(FP), DI
-	CMPQ      DI, $0x01
-	JL        done4
+	VPERM2F128 $0x20, Y4, Y3, Y7
+	VPERM2F128 $0x31, Y4, Y3, Y3
+	VADDPD     Y3, Y7, Y3
+	VPERM2F128 $0x20, Y6, Y5, Y4
+	VPERM2F128 $0x31, Y6, Y5, Y5
+	VADDPD     Y5, Y4, Y4
+	VUNPCKLPD  Y4, Y3, Y5
+	VUNPCKHPD  Y4, Y3, Y3
+	VADDPD     Y3, Y5, Y3
+	VSQRTPD    Y3, Y3
+	VANDPD     c7fffffffffffffff<>+0(SB), Y2, Y2
+	VMULPD     Y1, Y2, Y2
+	VCMPPD     $0x01, Y3, Y2, Y2
+	VMOVUPD    c3ff0000000000000<>+0(SB), Y4
+	VDIVPD     Y3, Y4, Y3
+	VANDPD     Y2, Y3, Y2
+	VMOVUPD    Y2, (SP)
+	MOVQ       AX, BX
+	MOVQ       live_base+24(FP), SI
+	MOVQ       live_len+32(FP), DI
+	CMPQ       DI, $0x01
+	JL         done4
 
 loop4:
-	VMOVUPD (BX), Y4
-	VSUBPD  Y2, Y4, Y4
-	VMULPD  (SI), Y4, Y4
-	VMULPD  Y3, Y4, Y4
-	VMOVUPD Y4, (BX)
-	VMOVUPD 32(BX), Y4
-	VSUBPD  Y2, Y4, Y4
-	VMULPD  32(SI), Y4, Y4
-	VMULPD  Y3, Y4, Y4
-	VMOVUPD Y4, 32(BX)
-	ADDQ    CX, BX
-	ADDQ    $+64, SI
-	SUBQ    $0x01, DI
-	CMPQ    DI, $0x01
-	JGE     loop4
+	VBROADCASTSD (SP), Y2
+	VMULPD       (BX), Y2, Y2
+	VMOVUPD      Y2, (BX)
+	VBROADCASTSD (SP), Y2
+	VMULPD       32(BX), Y2, Y2
+	VMOVUPD      Y2, 32(BX)
+	VBROADCASTSD 16(SP), Y2
+	VMULPD       64(BX), Y2, Y2
+	VMOVUPD      Y2, 64(BX)
+	VBROADCASTSD 16(SP), Y2
+	VMULPD       96(BX), Y2, Y2
+	VMOVUPD      Y2, 96(BX)
+	VBROADCASTSD 8(SP), Y2
+	VMULPD       128(BX), Y2, Y2
+	VMOVUPD      Y2, 128(BX)
+	VBROADCASTSD 8(SP), Y2
+	VMULPD       160(BX), Y2, Y2
+	VMOVUPD      Y2, 160(BX)
+	VBROADCASTSD 24(SP), Y2
+	VMULPD       192(BX), Y2, Y2
+	VMOVUPD      Y2, 192(BX)
+	VBROADCASTSD 24(SP), Y2
+	VMULPD       224(BX), Y2, Y2
+	VMOVUPD      Y2, 224(BX)
+	ADDQ         CX, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop4
 
 done4:
-	ADDQ $+64, AX
-	SUBQ $0x01, DX
-	CMPQ DX, $0x01
+	ADDQ $+256, AX
+	SUBQ $0x04, DX
+	CMPQ DX, $0x04
 	JGE  loop1
 
 done1:
@@ -2285,109 +3673,222 @@ done1:
 	RET
 
 // func standardizeAVX512(x [][8]float64, live [][8]float64, samples int, share float64, tolerance float64)
-// Requires: AVX, AVX2, SSE2
-TEXT ·standardizeAVX512(SB), NOSPLIT, $0-72
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·standardizeAVX512(SB), NOSPLIT, $64-72
 	MOVSD        share+56(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD X0, Z0
 	MOVSD        tolerance+64(FP), X1
-	VBROADCASTSD X1, Y1
+	VBROADCASTSD X1, Z1
 	MOVQ         x_base+0(FP), AX
 	MOVQ         samples+48(FP), CX
 	IMUL3Q       $0x00000040, CX, CX
 	MOVQ         samples+48(FP), DX
-	CMPQ         DX, $0x01
+	CMPQ         DX, $0x08
 	JL           done1
 
 loop1:
+	VMOVUPD c0000000000000000<>+0(SB), Z2
+	VMOVUPD c0000000000000000<>+0(SB), Z3
+	VMOVUPD c0000000000000000<>+0(SB), Z4
+	VMOVUPD c0000000000000000<>+0(SB), Z5
 	MOVQ    AX, BX
 	MOVQ    live_base+24(FP), SI
-	VMOVUPD c0000000000000000<>+0(SB), Y2
 	MOVQ    live_len+32(FP), DI
 	CMPQ    DI, $0x01
 	JL      done2
 
 loop2:
-	VMOVUPD (BX), Y3
-	VMULPD  (SI), Y3, Y3
-	VMOVUPD 32(BX), Y4
-	VMULPD  32(SI), Y4, Y4
-	VADDPD  Y4, Y3, Y3
-	VADDPD  Y3, Y2, Y2
-	ADDQ    CX, BX
-	ADDQ    $+64, SI
-	SUBQ    $0x01, DI
-	CMPQ    DI, $0x01
-	JGE     loop2
+	VMOVUPD    (BX), Z6
+	VMULPD     (SI), Z6, Z6
+	VMOVUPD    64(BX), Z7
+	VMULPD     (SI), Z7, Z7
+	VSHUFF64X2 $0x44, Z7, Z6, Z8
+	VSHUFF64X2 $0xee, Z7, Z6, Z6
+	VADDPD     Z6, Z8, Z6
+	VADDPD     Z6, Z2, Z2
+	VMOVUPD    128(BX), Z6
+	VMULPD     (SI), Z6, Z6
+	VMOVUPD    192(BX), Z7
+	VMULPD     (SI), Z7, Z7
+	VSHUFF64X2 $0x44, Z7, Z6, Z8
+	VSHUFF64X2 $0xee, Z7, Z6, Z6
+	VADDPD     Z6, Z8, Z6
+	VADDPD     Z6, Z3, Z3
+	VMOVUPD    256(BX), Z6
+	VMULPD     (SI), Z6, Z6
+	VMOVUPD    320(BX), Z7
+	VMULPD     (SI), Z7, Z7
+	VSHUFF64X2 $0x44, Z7, Z6, Z8
+	VSHUFF64X2 $0xee, Z7, Z6, Z6
+	VADDPD     Z6, Z8, Z6
+	VADDPD     Z6, Z4, Z4
+	VMOVUPD    384(BX), Z6
+	VMULPD     (SI), Z6, Z6
+	VMOVUPD    448(BX), Z7
+	VMULPD     (SI), Z7, Z7
+	VSHUFF64X2 $0x44, Z7, Z6, Z8
+	VSHUFF64X2 $0xee, Z7, Z6, Z6
+	VADDPD     Z6, Z8, Z6
+	VADDPD     Z6, Z5, Z5
+	ADDQ       CX, BX
+	ADDQ       $+64, SI
+	SUBQ       $0x01, DI
+	CMPQ       DI, $0x01
+	JGE        loop2
 
 done2:
-	VPERMPD   $0x4e, Y2, Y3
-	VADDPD    Y3, Y2, Y2
-	VPERMILPD $0x05, Y2, Y3
-	VADDPD    Y3, Y2, Y2
-	VMULPD    Y0, Y2, Y2
-	MOVQ      AX, BX
-	MOVQ      live_base+24(FP), SI
-	VMOVUPD   c0000000000000000<>+0(SB), Y3
-	MOVQ      live_len+32(FP), DI
-	CMPQ      DI, $0x01
-	JL        done3
+	VSHUFF64X2 $0x88, Z3, Z2, Z6
+	VSHUFF64X2 $0xdd, Z3, Z2, Z2
+	VADDPD     Z2, Z6, Z2
+	VSHUFF64X2 $0x88, Z5, Z4, Z3
+	VSHUFF64X2 $0xdd, Z5, Z4, Z4
+	VADDPD     Z4, Z3, Z3
+	VUNPCKLPD  Z3, Z2, Z4
+	VUNPCKHPD  Z3, Z2, Z2
+	VADDPD     Z2, Z4, Z2
+	VMULPD     Z0, Z2, Z2
+	VMOVUPD    Z2, (SP)
+	VMOVUPD    c0000000000000000<>+0(SB), Z3
+	VMOVUPD    c0000000000000000<>+0(SB), Z4
+	VMOVUPD    c0000000000000000<>+0(SB), Z5
+	VMOVUPD    c0000000000000000<>+0(SB), Z6
+	MOVQ       AX, BX
+	MOVQ       live_base+24(FP), SI
+	MOVQ       live_len+32(FP), DI
+	CMPQ       DI, $0x01
+	JL         done3
 
 loop3:
-	VMOVUPD (BX), Y4
-	VSUBPD  Y2, Y4, Y4
-	VMULPD  (SI), Y4, Y4
-	VMULPD  Y4, Y4, Y4
-	VMOVUPD 32(BX), Y5
-	VSUBPD  Y2, Y5, Y5
-	VMULPD  32(SI), Y5, Y5
-	VMULPD  Y5, Y5, Y5
-	VADDPD  Y5, Y4, Y4
-	VADDPD  Y4, Y3, Y3
-	ADDQ    CX, BX
-	ADDQ    $+64, SI
-	SUBQ    $0x01, DI
-	CMPQ    DI, $0x01
-	JGE     loop3
+	VBROADCASTSD (SP), Z7
+	VMOVUPD      (BX), Z8
+	VSUBPD       Z7, Z8, Z7
+	VMULPD       (SI), Z7, Z7
+	VMOVUPD      Z7, (BX)
+	VMULPD       Z7, Z7, Z7
+	VBROADCASTSD 16(SP), Z8
+	VMOVUPD      64(BX), Z9
+	VSUBPD       Z8, Z9, Z8
+	VMULPD       (SI), Z8, Z8
+	VMOVUPD      Z8, 64(BX)
+	VMULPD       Z8, Z8, Z8
+	VSHUFF64X2   $0x44, Z8, Z7, Z9
+	VSHUFF64X2   $0xee, Z8, Z7, Z7
+	VADDPD       Z7, Z9, Z7
+	VADDPD       Z7, Z3, Z3
+	VBROADCASTSD 32(SP), Z7
+	VMOVUPD      128(BX), Z8
+	VSUBPD       Z7, Z8, Z7
+	VMULPD       (SI), Z7, Z7
+	VMOVUPD      Z7, 128(BX)
+	VMULPD       Z7, Z7, Z7
+	VBROADCASTSD 48(SP), Z8
+	VMOVUPD      192(BX), Z9
+	VSUBPD       Z8, Z9, Z8
+	VMULPD       (SI), Z8, Z8
+	VMOVUPD      Z8, 192(BX)
+	VMULPD       Z8, Z8, Z8
+	VSHUFF64X2   $0x44, Z8, Z7, Z9
+	VSHUFF64X2   $0xee, Z8, Z7, Z7
+	VADDPD       Z7, Z9, Z7
+	VADDPD       Z7, Z4, Z4
+	VBROADCASTSD 8(SP), Z7
+	VMOVUPD      256(BX), Z8
+	VSUBPD       Z7, Z8, Z7
+	VMULPD       (SI), Z7, Z7
+	VMOVUPD      Z7, 256(BX)
+	VMULPD       Z7, Z7, Z7
+	VBROADCASTSD 24(SP), Z8
+	VMOVUPD      320(BX), Z9
+	VSUBPD       Z8, Z9, Z8
+	VMULPD       (SI), Z8, Z8
+	VMOVUPD      Z8, 320(BX)
+	VMULPD       Z8, Z8, Z8
+	VSHUFF64X2   $0x44, Z8, Z7, Z9
+	VSHUFF64X2   $0xee, Z8, Z7, Z7
+	VADDPD       Z7, Z9, Z7
+	VADDPD       Z7, Z5, Z5
+	VBROADCASTSD 40(SP), Z7
+	VMOVUPD      384(BX), Z8
+	VSUBPD       Z7, Z8, Z7
+	VMULPD       (SI), Z7, Z7
+	VMOVUPD      Z7, 384(BX)
+	VMULPD       Z7, Z7, Z7
+	VBROADCASTSD 56(SP), Z8
+	VMOVUPD      448(BX), Z9
+	VSUBPD       Z8, Z9, Z8
+	VMULPD       (SI), Z8, Z8
+	VMOVUPD      Z8, 448(BX)
+	VMULPD       Z8, Z8, Z8
+	VSHUFF64X2   $0x44, Z8, Z7, Z9
+	VSHUFF64X2   $0xee, Z8, Z7, Z7
+	VADDPD       Z7, Z9, Z7
+	VADDPD       Z7, Z6, Z6
+	ADDQ         CX, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop3
 
 done3:
-	VPERMPD   $0x4e, Y3, Y4
-	VADDPD    Y4, Y3, Y3
-	VPERMILPD $0x05, Y3, Y4
-	VADDPD    Y4, Y3, Y3
-	VSQRTPD   Y3, Y3
-	VANDPD    c7fffffffffffffff<>+0(SB), Y2, Y4
-	VMULPD    Y1, Y4, Y4
-	VCMPPD    $0x01, Y3, Y4, Y4
-	VMOVUPD   c3ff0000000000000<>+0(SB), Y5
-	VDIVPD    Y3, Y5, Y3
-	VANDPD    Y4, Y3, Y3
-	MOVQ      AX, BX
-	MOVQ      live_base+24(FP), SI
-	MOVQ      live_len+32(FP), DI
-	CMPQ      DI, $0x01
-	JL        done4
+	VSHUFF64X2 $0x88, Z4, Z3, Z7
+	VSHUFF64X2 $0xdd, Z4, Z3, Z3
+	VADDPD     Z3, Z7, Z3
+	VSHUFF64X2 $0x88, Z6, Z5, Z4
+	VSHUFF64X2 $0xdd, Z6, Z5, Z5
+	VADDPD     Z5, Z4, Z4
+	VUNPCKLPD  Z4, Z3, Z5
+	VUNPCKHPD  Z4, Z3, Z3
+	VADDPD     Z3, Z5, Z3
+	VSQRTPD    Z3, Z3
+	VANDPD     c7fffffffffffffff<>+0(SB), Z2, Z2
+	VMULPD     Z1, Z2, Z2
+	VCMPPD     $0x01, Z3, Z2, K1
+	VPMOVM2Q   K1, Z2
+	VMOVUPD    c3ff0000000000000<>+0(SB), Z4
+	VDIVPD     Z3, Z4, Z3
+	VANDPD     Z2, Z3, Z2
+	VMOVUPD    Z2, (SP)
+	MOVQ       AX, BX
+	MOVQ       live_base+24(FP), SI
+	MOVQ       live_len+32(FP), DI
+	CMPQ       DI, $0x01
+	JL         done4
 
 loop4:
-	VMOVUPD (BX), Y4
-	VSUBPD  Y2, Y4, Y4
-	VMULPD  (SI), Y4, Y4
-	VMULPD  Y3, Y4, Y4
-	VMOVUPD Y4, (BX)
-	VMOVUPD 32(BX), Y4
-	VSUBPD  Y2, Y4, Y4
-	VMULPD  32(SI), Y4, Y4
-	VMULPD  Y3, Y4, Y4
-	VMOVUPD Y4, 32(BX)
-	ADDQ    CX, BX
-	ADDQ    $+64, SI
-	SUBQ    $0x01, DI
-	CMPQ    DI, $0x01
-	JGE     loop4
+	VBROADCASTSD (SP), Z2
+	VMULPD       (BX), Z2, Z2
+	VMOVUPD      Z2, (BX)
+	VBROADCASTSD 16(SP), Z2
+	VMULPD       64(BX), Z2, Z2
+	VMOVUPD      Z2, 64(BX)
+	VBROADCASTSD 32(SP), Z2
+	VMULPD       128(BX), Z2, Z2
+	VMOVUPD      Z2, 128(BX)
+	VBROADCASTSD 48(SP), Z2
+	VMULPD       192(BX), Z2, Z2
+	VMOVUPD      Z2, 192(BX)
+	VBROADCASTSD 8(SP), Z2
+	VMULPD       256(BX), Z2, Z2
+	VMOVUPD      Z2, 256(BX)
+	VBROADCASTSD 24(SP), Z2
+	VMULPD       320(BX), Z2, Z2
+	VMOVUPD      Z2, 320(BX)
+	VBROADCASTSD 40(SP), Z2
+	VMULPD       384(BX), Z2, Z2
+	VMOVUPD      Z2, 384(BX)
+	VBROADCASTSD 56(SP), Z2
+	VMULPD       448(BX), Z2, Z2
+	VMOVUPD      Z2, 448(BX)
+	ADDQ         CX, BX
+	ADDQ         $+64, SI
+	SUBQ         $0x01, DI
+	CMPQ         DI, $0x01
+	JGE          loop4
 
 done4:
-	ADDQ $+64, AX
-	SUBQ $0x01, DX
-	CMPQ DX, $0x01
+	ADDQ $+512, AX
+	SUBQ $0x08, DX
+	CMPQ DX, $0x08
 	JGE  loop1
 
 done1:
@@ -4745,66 +6246,66 @@ done2:
 	VZEROUPPER
 	RET
 
-// func pass2AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass2AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX
 TEXT ·pass2AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), DI
 	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   count+96(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   blocks+96(FP), R8
+	CMPQ   R8, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R10
+	MOVQ twiddles_base+112(FP), R9
+	MOVQ count+104(FP), R10
 	CMPQ R10, $0x01
 	JL   done2
 
 loop2:
 	VMOVUPD      (DX), Y0
 	VMOVUPD      (BX), Y1
-	VMOVUPD      (DX)(R8*1), Y2
-	VMOVUPD      (BX)(R8*1), Y3
+	VMOVUPD      (DX)(SI*1), Y2
+	VMOVUPD      (BX)(SI*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
 	VMOVUPD      Y4, (AX)
 	VMOVUPD      Y2, (CX)
-	VBROADCASTSD (SI), Y2
+	VBROADCASTSD (R9), Y2
 	VMULPD       Y2, Y0, Y3
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD 8(SI), Y4
+	VBROADCASTSD 8(R9), Y4
 	VMULPD       Y4, Y1, Y1
 	VSUBPD       Y1, Y3, Y1
 	VMULPD       Y4, Y0, Y0
 	VADDPD       Y0, Y2, Y0
-	VMOVUPD      Y1, (AX)(DI*1)
-	VMOVUPD      Y0, (CX)(DI*1)
+	VMOVUPD      Y1, (AX)(SI*1)
+	VMOVUPD      Y0, (CX)(SI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
+	ADDQ         $+16, R9
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(DI*1), AX
-	LEAQ (CX)(DI*1), CX
-	ADDQ $+16, SI
-	SUBQ $0x01, R9
-	CMPQ R9, $0x01
+	ADDQ DI, AX
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ DI, BX
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
 	JGE  loop1
 
 done1:
@@ -4812,213 +6313,213 @@ done1:
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), DI
 	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   count+96(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   blocks+96(FP), R8
+	CMPQ   R8, $0x01
 	JL     done3
 
 loop3:
-	MOVQ span+104(FP), R10
+	MOVQ twiddles_base+112(FP), R9
+	MOVQ count+104(FP), R10
 	CMPQ R10, $0x01
 	JL   done4
 
 loop4:
 	VMOVUPD      32(DX), Y0
 	VMOVUPD      32(BX), Y1
-	VMOVUPD      32(DX)(R8*1), Y2
-	VMOVUPD      32(BX)(R8*1), Y3
+	VMOVUPD      32(DX)(SI*1), Y2
+	VMOVUPD      32(BX)(SI*1), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
 	VMOVUPD      Y4, 32(AX)
 	VMOVUPD      Y2, 32(CX)
-	VBROADCASTSD (SI), Y2
+	VBROADCASTSD (R9), Y2
 	VMULPD       Y2, Y0, Y3
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD 8(SI), Y4
+	VBROADCASTSD 8(R9), Y4
 	VMULPD       Y4, Y1, Y1
 	VSUBPD       Y1, Y3, Y1
 	VMULPD       Y4, Y0, Y0
 	VADDPD       Y0, Y2, Y0
-	VMOVUPD      Y1, 32(AX)(DI*1)
-	VMOVUPD      Y0, 32(CX)(DI*1)
+	VMOVUPD      Y1, 32(AX)(SI*1)
+	VMOVUPD      Y0, 32(CX)(SI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
+	ADDQ         $+16, R9
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          loop4
 
 done4:
-	LEAQ (AX)(DI*1), AX
-	LEAQ (CX)(DI*1), CX
-	ADDQ $+16, SI
-	SUBQ $0x01, R9
-	CMPQ R9, $0x01
+	ADDQ DI, AX
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ DI, BX
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
 	JGE  loop3
 
 done3:
 	VZEROUPPER
 	RET
 
-// func pass2AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass2AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX, AVX512F
 TEXT ·pass2AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), DI
 	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   count+96(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   blocks+96(FP), R8
+	CMPQ   R8, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R10
+	MOVQ twiddles_base+112(FP), R9
+	MOVQ count+104(FP), R10
 	CMPQ R10, $0x01
 	JL   done2
 
 loop2:
 	VMOVUPD      (DX), Z0
 	VMOVUPD      (BX), Z1
-	VMOVUPD      (DX)(R8*1), Z2
-	VMOVUPD      (BX)(R8*1), Z3
+	VMOVUPD      (DX)(SI*1), Z2
+	VMOVUPD      (BX)(SI*1), Z3
 	VADDPD       Z2, Z0, Z4
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z3, Z1, Z2
 	VSUBPD       Z3, Z1, Z1
 	VMOVUPD      Z4, (AX)
 	VMOVUPD      Z2, (CX)
-	VBROADCASTSD (SI), Z2
+	VBROADCASTSD (R9), Z2
 	VMULPD       Z2, Z0, Z3
 	VMULPD       Z2, Z1, Z2
-	VBROADCASTSD 8(SI), Z4
+	VBROADCASTSD 8(R9), Z4
 	VMULPD       Z4, Z1, Z1
 	VSUBPD       Z1, Z3, Z1
 	VMULPD       Z4, Z0, Z0
 	VADDPD       Z0, Z2, Z0
-	VMOVUPD      Z1, (AX)(DI*1)
-	VMOVUPD      Z0, (CX)(DI*1)
+	VMOVUPD      Z1, (AX)(SI*1)
+	VMOVUPD      Z0, (CX)(SI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
+	ADDQ         $+16, R9
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(DI*1), AX
-	LEAQ (CX)(DI*1), CX
-	ADDQ $+16, SI
-	SUBQ $0x01, R9
-	CMPQ R9, $0x01
+	ADDQ DI, AX
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ DI, BX
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
 	JGE  loop1
 
 done1:
 	VZEROUPPER
 	RET
 
-// func pass3AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass3AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX
 TEXT ·pass3AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   count+96(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), DI
+	IMUL3Q $0x00000080, DI, DI
+	MOVQ   blocks+96(FP), R8
+	CMPQ   R8, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R10
+	MOVQ twiddles_base+112(FP), R9
+	MOVQ count+104(FP), R10
 	CMPQ R10, $0x01
 	JL   done2
 
 loop2:
-	VMOVUPD      (DX)(R8*1), Y0
-	VMOVUPD      (BX)(R8*1), Y1
-	VMOVUPD      (DX)(R8*2), Y2
-	VMOVUPD      (BX)(R8*2), Y3
+	VMOVUPD      (DX)(SI*1), Y0
+	VMOVUPD      (BX)(SI*1), Y1
+	VMOVUPD      (DX)(SI*2), Y2
+	VMOVUPD      (BX)(SI*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VADDPD       (DX), Y4, Y3
-	VADDPD       (BX), Y2, Y5
-	VMOVUPD      Y3, (AX)
-	VMOVUPD      Y5, (CX)
 	VMULPD       cbfe0000000000000<>+0(SB), Y4, Y3
-	VMULPD       cbfe0000000000000<>+0(SB), Y2, Y2
+	VMULPD       cbfe0000000000000<>+0(SB), Y2, Y5
 	VADDPD       (DX), Y3, Y3
-	VADDPD       (BX), Y2, Y2
+	VADDPD       (BX), Y5, Y5
 	VMULPD       c3febb67ae8584caa<>+0(SB), Y0, Y0
 	VMULPD       c3febb67ae8584caa<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y3, Y4
+	VADDPD       Y1, Y3, Y6
 	VSUBPD       Y1, Y3, Y1
-	VSUBPD       Y0, Y2, Y3
-	VADDPD       Y0, Y2, Y0
-	VBROADCASTSD (SI), Y2
-	VMULPD       Y2, Y4, Y5
+	VSUBPD       Y0, Y5, Y3
+	VADDPD       Y0, Y5, Y0
+	VADDPD       (DX), Y4, Y4
+	VADDPD       (BX), Y2, Y2
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y2, (CX)
+	VBROADCASTSD (R9), Y2
+	VMULPD       Y2, Y6, Y4
 	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD 8(SI), Y6
-	VMULPD       Y6, Y3, Y3
-	VSUBPD       Y3, Y5, Y3
-	VMULPD       Y6, Y4, Y4
+	VBROADCASTSD 8(R9), Y5
+	VMULPD       Y5, Y3, Y3
+	VSUBPD       Y3, Y4, Y3
+	VMULPD       Y5, Y6, Y4
 	VADDPD       Y4, Y2, Y2
-	VMOVUPD      Y3, (AX)(DI*1)
-	VMOVUPD      Y2, (CX)(DI*1)
-	VBROADCASTSD 16(SI), Y2
+	VMOVUPD      Y3, (AX)(SI*1)
+	VMOVUPD      Y2, (CX)(SI*1)
+	VBROADCASTSD 16(R9), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
-	VBROADCASTSD 24(SI), Y4
+	VBROADCASTSD 24(R9), Y4
 	VMULPD       Y4, Y0, Y0
 	VSUBPD       Y0, Y3, Y0
 	VMULPD       Y4, Y1, Y1
 	VADDPD       Y1, Y2, Y1
-	VMOVUPD      Y0, (AX)(DI*2)
-	VMOVUPD      Y1, (CX)(DI*2)
+	VMOVUPD      Y0, (AX)(SI*2)
+	VMOVUPD      Y1, (CX)(SI*2)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
+	ADDQ         $+32, R9
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(DI*2), AX
-	LEAQ (CX)(DI*2), CX
-	ADDQ $+32, SI
-	SUBQ $0x01, R9
-	CMPQ R9, $0x01
+	ADDQ DI, AX
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ DI, BX
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
 	JGE  loop1
 
 done1:
@@ -5026,81 +6527,81 @@ done1:
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   count+96(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), DI
+	IMUL3Q $0x00000080, DI, DI
+	MOVQ   blocks+96(FP), R8
+	CMPQ   R8, $0x01
 	JL     done3
 
 loop3:
-	MOVQ span+104(FP), R10
+	MOVQ twiddles_base+112(FP), R9
+	MOVQ count+104(FP), R10
 	CMPQ R10, $0x01
 	JL   done4
 
 loop4:
-	VMOVUPD      32(DX)(R8*1), Y0
-	VMOVUPD      32(BX)(R8*1), Y1
-	VMOVUPD      32(DX)(R8*2), Y2
-	VMOVUPD      32(BX)(R8*2), Y3
+	VMOVUPD      32(DX)(SI*1), Y0
+	VMOVUPD      32(BX)(SI*1), Y1
+	VMOVUPD      32(DX)(SI*2), Y2
+	VMOVUPD      32(BX)(SI*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VADDPD       32(DX), Y4, Y3
-	VADDPD       32(BX), Y2, Y5
-	VMOVUPD      Y3, 32(AX)
-	VMOVUPD      Y5, 32(CX)
 	VMULPD       cbfe0000000000000<>+0(SB), Y4, Y3
-	VMULPD       cbfe0000000000000<>+0(SB), Y2, Y2
+	VMULPD       cbfe0000000000000<>+0(SB), Y2, Y5
 	VADDPD       32(DX), Y3, Y3
-	VADDPD       32(BX), Y2, Y2
+	VADDPD       32(BX), Y5, Y5
 	VMULPD       c3febb67ae8584caa<>+0(SB), Y0, Y0
 	VMULPD       c3febb67ae8584caa<>+0(SB), Y1, Y1
-	VADDPD       Y1, Y3, Y4
+	VADDPD       Y1, Y3, Y6
 	VSUBPD       Y1, Y3, Y1
-	VSUBPD       Y0, Y2, Y3
-	VADDPD       Y0, Y2, Y0
-	VBROADCASTSD (SI), Y2
-	VMULPD       Y2, Y4, Y5
+	VSUBPD       Y0, Y5, Y3
+	VADDPD       Y0, Y5, Y0
+	VADDPD       32(DX), Y4, Y4
+	VADDPD       32(BX), Y2, Y2
+	VMOVUPD      Y4, 32(AX)
+	VMOVUPD      Y2, 32(CX)
+	VBROADCASTSD (R9), Y2
+	VMULPD       Y2, Y6, Y4
 	VMULPD       Y2, Y3, Y2
-	VBROADCASTSD 8(SI), Y6
-	VMULPD       Y6, Y3, Y3
-	VSUBPD       Y3, Y5, Y3
-	VMULPD       Y6, Y4, Y4
+	VBROADCASTSD 8(R9), Y5
+	VMULPD       Y5, Y3, Y3
+	VSUBPD       Y3, Y4, Y3
+	VMULPD       Y5, Y6, Y4
 	VADDPD       Y4, Y2, Y2
-	VMOVUPD      Y3, 32(AX)(DI*1)
-	VMOVUPD      Y2, 32(CX)(DI*1)
-	VBROADCASTSD 16(SI), Y2
+	VMOVUPD      Y3, 32(AX)(SI*1)
+	VMOVUPD      Y2, 32(CX)(SI*1)
+	VBROADCASTSD 16(R9), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
-	VBROADCASTSD 24(SI), Y4
+	VBROADCASTSD 24(R9), Y4
 	VMULPD       Y4, Y0, Y0
 	VSUBPD       Y0, Y3, Y0
 	VMULPD       Y4, Y1, Y1
 	VADDPD       Y1, Y2, Y1
-	VMOVUPD      Y0, 32(AX)(DI*2)
-	VMOVUPD      Y1, 32(CX)(DI*2)
+	VMOVUPD      Y0, 32(AX)(SI*2)
+	VMOVUPD      Y1, 32(CX)(SI*2)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
+	ADDQ         $+32, R9
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          loop4
 
 done4:
-	LEAQ (AX)(DI*2), AX
-	LEAQ (CX)(DI*2), CX
-	ADDQ $+32, SI
-	SUBQ $0x01, R9
-	CMPQ R9, $0x01
+	ADDQ DI, AX
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ DI, BX
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
 	JGE  loop3
 
 done3:
@@ -5127,132 +6628,130 @@ DATA c3febb67ae8584caa<>+48(SB)/8, $0x3febb67ae8584caa
 DATA c3febb67ae8584caa<>+56(SB)/8, $0x3febb67ae8584caa
 GLOBL c3febb67ae8584caa<>(SB), RODATA|NOPTR, $64
 
-// func pass3AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass3AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX, AVX512F
 TEXT ·pass3AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   count+96(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), DI
+	IMUL3Q $0x00000080, DI, DI
+	MOVQ   blocks+96(FP), R8
+	CMPQ   R8, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R10
+	MOVQ twiddles_base+112(FP), R9
+	MOVQ count+104(FP), R10
 	CMPQ R10, $0x01
 	JL   done2
 
 loop2:
-	VMOVUPD      (DX)(R8*1), Z0
-	VMOVUPD      (BX)(R8*1), Z1
-	VMOVUPD      (DX)(R8*2), Z2
-	VMOVUPD      (BX)(R8*2), Z3
+	VMOVUPD      (DX)(SI*1), Z0
+	VMOVUPD      (BX)(SI*1), Z1
+	VMOVUPD      (DX)(SI*2), Z2
+	VMOVUPD      (BX)(SI*2), Z3
 	VADDPD       Z2, Z0, Z4
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z3, Z1, Z2
 	VSUBPD       Z3, Z1, Z1
-	VADDPD       (DX), Z4, Z3
-	VADDPD       (BX), Z2, Z5
-	VMOVUPD      Z3, (AX)
-	VMOVUPD      Z5, (CX)
 	VMULPD       cbfe0000000000000<>+0(SB), Z4, Z3
-	VMULPD       cbfe0000000000000<>+0(SB), Z2, Z2
+	VMULPD       cbfe0000000000000<>+0(SB), Z2, Z5
 	VADDPD       (DX), Z3, Z3
-	VADDPD       (BX), Z2, Z2
+	VADDPD       (BX), Z5, Z5
 	VMULPD       c3febb67ae8584caa<>+0(SB), Z0, Z0
 	VMULPD       c3febb67ae8584caa<>+0(SB), Z1, Z1
-	VADDPD       Z1, Z3, Z4
+	VADDPD       Z1, Z3, Z6
 	VSUBPD       Z1, Z3, Z1
-	VSUBPD       Z0, Z2, Z3
-	VADDPD       Z0, Z2, Z0
-	VBROADCASTSD (SI), Z2
-	VMULPD       Z2, Z4, Z5
+	VSUBPD       Z0, Z5, Z3
+	VADDPD       Z0, Z5, Z0
+	VADDPD       (DX), Z4, Z4
+	VADDPD       (BX), Z2, Z2
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z2, (CX)
+	VBROADCASTSD (R9), Z2
+	VMULPD       Z2, Z6, Z4
 	VMULPD       Z2, Z3, Z2
-	VBROADCASTSD 8(SI), Z6
-	VMULPD       Z6, Z3, Z3
-	VSUBPD       Z3, Z5, Z3
-	VMULPD       Z6, Z4, Z4
+	VBROADCASTSD 8(R9), Z5
+	VMULPD       Z5, Z3, Z3
+	VSUBPD       Z3, Z4, Z3
+	VMULPD       Z5, Z6, Z4
 	VADDPD       Z4, Z2, Z2
-	VMOVUPD      Z3, (AX)(DI*1)
-	VMOVUPD      Z2, (CX)(DI*1)
-	VBROADCASTSD 16(SI), Z2
+	VMOVUPD      Z3, (AX)(SI*1)
+	VMOVUPD      Z2, (CX)(SI*1)
+	VBROADCASTSD 16(R9), Z2
 	VMULPD       Z2, Z1, Z3
 	VMULPD       Z2, Z0, Z2
-	VBROADCASTSD 24(SI), Z4
+	VBROADCASTSD 24(R9), Z4
 	VMULPD       Z4, Z0, Z0
 	VSUBPD       Z0, Z3, Z0
 	VMULPD       Z4, Z1, Z1
 	VADDPD       Z1, Z2, Z1
-	VMOVUPD      Z0, (AX)(DI*2)
-	VMOVUPD      Z1, (CX)(DI*2)
+	VMOVUPD      Z0, (AX)(SI*2)
+	VMOVUPD      Z1, (CX)(SI*2)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
+	ADDQ         $+32, R9
 	SUBQ         $0x01, R10
 	CMPQ         R10, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(DI*2), AX
-	LEAQ (CX)(DI*2), CX
-	ADDQ $+32, SI
-	SUBQ $0x01, R9
-	CMPQ R9, $0x01
+	ADDQ DI, AX
+	ADDQ DI, CX
+	ADDQ DI, DX
+	ADDQ DI, BX
+	SUBQ $0x01, R8
+	CMPQ R8, $0x01
 	JGE  loop1
 
 done1:
 	VZEROUPPER
 	RET
 
-// func pass4AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass4AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX
 TEXT ·pass4AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R10
-	IMUL3Q $0x00000003, R10, R10
-	MOVQ   count+96(FP), R11
-	CMPQ   R11, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), R8
+	IMUL3Q $0x000000c0, R8, R8
+	MOVQ   blocks+96(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R12
-	CMPQ R12, $0x01
+	MOVQ twiddles_base+112(FP), R10
+	MOVQ count+104(FP), R11
+	CMPQ R11, $0x01
 	JL   done2
 
 loop2:
 	VMOVUPD      (DX), Y0
 	VMOVUPD      (BX), Y1
-	VMOVUPD      (DX)(R8*2), Y2
-	VMOVUPD      (BX)(R8*2), Y3
+	VMOVUPD      (DX)(SI*2), Y2
+	VMOVUPD      (BX)(SI*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (DX)(R8*1), Y3
-	VMOVUPD      (BX)(R8*1), Y5
-	VMOVUPD      (DX)(R10*1), Y6
-	VMOVUPD      (BX)(R10*1), Y7
+	VMOVUPD      (DX)(SI*1), Y3
+	VMOVUPD      (BX)(SI*1), Y5
+	VMOVUPD      (DX)(DI*1), Y6
+	VMOVUPD      (BX)(DI*1), Y7
 	VADDPD       Y6, Y3, Y8
 	VSUBPD       Y6, Y3, Y3
 	VADDPD       Y7, Y5, Y6
@@ -5263,54 +6762,56 @@ loop2:
 	VMOVUPD      Y9, (CX)
 	VSUBPD       Y8, Y4, Y4
 	VSUBPD       Y6, Y2, Y2
-	VBROADCASTSD 16(SI), Y6
+	VBROADCASTSD 16(R10), Y6
 	VMULPD       Y6, Y4, Y7
 	VMULPD       Y6, Y2, Y6
-	VBROADCASTSD 24(SI), Y8
+	VBROADCASTSD 24(R10), Y8
 	VMULPD       Y8, Y2, Y2
 	VSUBPD       Y2, Y7, Y2
 	VMULPD       Y8, Y4, Y4
 	VADDPD       Y4, Y6, Y4
-	VMOVUPD      Y2, (AX)(DI*2)
-	VMOVUPD      Y4, (CX)(DI*2)
+	VMOVUPD      Y2, (AX)(SI*2)
+	VMOVUPD      Y4, (CX)(SI*2)
 	VADDPD       Y5, Y0, Y2
 	VSUBPD       Y5, Y0, Y0
 	VSUBPD       Y3, Y1, Y4
 	VADDPD       Y3, Y1, Y1
-	VBROADCASTSD (SI), Y3
+	VBROADCASTSD (R10), Y3
 	VMULPD       Y3, Y2, Y5
 	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 8(SI), Y6
+	VBROADCASTSD 8(R10), Y6
 	VMULPD       Y6, Y4, Y4
 	VSUBPD       Y4, Y5, Y4
 	VMULPD       Y6, Y2, Y2
 	VADDPD       Y2, Y3, Y2
-	VMOVUPD      Y4, (AX)(DI*1)
-	VMOVUPD      Y2, (CX)(DI*1)
-	VBROADCASTSD 32(SI), Y2
+	VMOVUPD      Y4, (AX)(SI*1)
+	VMOVUPD      Y2, (CX)(SI*1)
+	VBROADCASTSD 32(R10), Y2
 	VMULPD       Y2, Y0, Y3
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD 40(SI), Y4
+	VBROADCASTSD 40(R10), Y4
 	VMULPD       Y4, Y1, Y1
 	VSUBPD       Y1, Y3, Y1
 	VMULPD       Y4, Y0, Y0
 	VADDPD       Y0, Y2, Y0
-	VMOVUPD      Y1, (AX)(R9*1)
-	VMOVUPD      Y0, (CX)(R9*1)
+	VMOVUPD      Y1, (AX)(DI*1)
+	VMOVUPD      Y0, (CX)(DI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	ADDQ         $+48, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(R9*1), AX
-	LEAQ (CX)(R9*1), CX
-	ADDQ $+48, SI
-	SUBQ $0x01, R11
-	CMPQ R11, $0x01
+	ADDQ R8, AX
+	ADDQ R8, CX
+	ADDQ R8, DX
+	ADDQ R8, BX
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
 	JGE  loop1
 
 done1:
@@ -5318,37 +6819,35 @@ done1:
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R10
-	IMUL3Q $0x00000003, R10, R10
-	MOVQ   count+96(FP), R11
-	CMPQ   R11, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), R8
+	IMUL3Q $0x000000c0, R8, R8
+	MOVQ   blocks+96(FP), R9
+	CMPQ   R9, $0x01
 	JL     done3
 
 loop3:
-	MOVQ span+104(FP), R12
-	CMPQ R12, $0x01
+	MOVQ twiddles_base+112(FP), R10
+	MOVQ count+104(FP), R11
+	CMPQ R11, $0x01
 	JL   done4
 
 loop4:
 	VMOVUPD      32(DX), Y0
 	VMOVUPD      32(BX), Y1
-	VMOVUPD      32(DX)(R8*2), Y2
-	VMOVUPD      32(BX)(R8*2), Y3
+	VMOVUPD      32(DX)(SI*2), Y2
+	VMOVUPD      32(BX)(SI*2), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      32(DX)(R8*1), Y3
-	VMOVUPD      32(BX)(R8*1), Y5
-	VMOVUPD      32(DX)(R10*1), Y6
-	VMOVUPD      32(BX)(R10*1), Y7
+	VMOVUPD      32(DX)(SI*1), Y3
+	VMOVUPD      32(BX)(SI*1), Y5
+	VMOVUPD      32(DX)(DI*1), Y6
+	VMOVUPD      32(BX)(DI*1), Y7
 	VADDPD       Y6, Y3, Y8
 	VSUBPD       Y6, Y3, Y3
 	VADDPD       Y7, Y5, Y6
@@ -5359,98 +6858,98 @@ loop4:
 	VMOVUPD      Y9, 32(CX)
 	VSUBPD       Y8, Y4, Y4
 	VSUBPD       Y6, Y2, Y2
-	VBROADCASTSD 16(SI), Y6
+	VBROADCASTSD 16(R10), Y6
 	VMULPD       Y6, Y4, Y7
 	VMULPD       Y6, Y2, Y6
-	VBROADCASTSD 24(SI), Y8
+	VBROADCASTSD 24(R10), Y8
 	VMULPD       Y8, Y2, Y2
 	VSUBPD       Y2, Y7, Y2
 	VMULPD       Y8, Y4, Y4
 	VADDPD       Y4, Y6, Y4
-	VMOVUPD      Y2, 32(AX)(DI*2)
-	VMOVUPD      Y4, 32(CX)(DI*2)
+	VMOVUPD      Y2, 32(AX)(SI*2)
+	VMOVUPD      Y4, 32(CX)(SI*2)
 	VADDPD       Y5, Y0, Y2
 	VSUBPD       Y5, Y0, Y0
 	VSUBPD       Y3, Y1, Y4
 	VADDPD       Y3, Y1, Y1
-	VBROADCASTSD (SI), Y3
+	VBROADCASTSD (R10), Y3
 	VMULPD       Y3, Y2, Y5
 	VMULPD       Y3, Y4, Y3
-	VBROADCASTSD 8(SI), Y6
+	VBROADCASTSD 8(R10), Y6
 	VMULPD       Y6, Y4, Y4
 	VSUBPD       Y4, Y5, Y4
 	VMULPD       Y6, Y2, Y2
 	VADDPD       Y2, Y3, Y2
-	VMOVUPD      Y4, 32(AX)(DI*1)
-	VMOVUPD      Y2, 32(CX)(DI*1)
-	VBROADCASTSD 32(SI), Y2
+	VMOVUPD      Y4, 32(AX)(SI*1)
+	VMOVUPD      Y2, 32(CX)(SI*1)
+	VBROADCASTSD 32(R10), Y2
 	VMULPD       Y2, Y0, Y3
 	VMULPD       Y2, Y1, Y2
-	VBROADCASTSD 40(SI), Y4
+	VBROADCASTSD 40(R10), Y4
 	VMULPD       Y4, Y1, Y1
 	VSUBPD       Y1, Y3, Y1
 	VMULPD       Y4, Y0, Y0
 	VADDPD       Y0, Y2, Y0
-	VMOVUPD      Y1, 32(AX)(R9*1)
-	VMOVUPD      Y0, 32(CX)(R9*1)
+	VMOVUPD      Y1, 32(AX)(DI*1)
+	VMOVUPD      Y0, 32(CX)(DI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	ADDQ         $+48, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          loop4
 
 done4:
-	LEAQ (AX)(R9*1), AX
-	LEAQ (CX)(R9*1), CX
-	ADDQ $+48, SI
-	SUBQ $0x01, R11
-	CMPQ R11, $0x01
+	ADDQ R8, AX
+	ADDQ R8, CX
+	ADDQ R8, DX
+	ADDQ R8, BX
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
 	JGE  loop3
 
 done3:
 	VZEROUPPER
 	RET
 
-// func pass4AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass4AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX, AVX512F
 TEXT ·pass4AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R10
-	IMUL3Q $0x00000003, R10, R10
-	MOVQ   count+96(FP), R11
-	CMPQ   R11, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), R8
+	IMUL3Q $0x000000c0, R8, R8
+	MOVQ   blocks+96(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R12
-	CMPQ R12, $0x01
+	MOVQ twiddles_base+112(FP), R10
+	MOVQ count+104(FP), R11
+	CMPQ R11, $0x01
 	JL   done2
 
 loop2:
 	VMOVUPD      (DX), Z0
 	VMOVUPD      (BX), Z1
-	VMOVUPD      (DX)(R8*2), Z2
-	VMOVUPD      (BX)(R8*2), Z3
+	VMOVUPD      (DX)(SI*2), Z2
+	VMOVUPD      (BX)(SI*2), Z3
 	VADDPD       Z2, Z0, Z4
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z3, Z1, Z2
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (DX)(R8*1), Z3
-	VMOVUPD      (BX)(R8*1), Z5
-	VMOVUPD      (DX)(R10*1), Z6
-	VMOVUPD      (BX)(R10*1), Z7
+	VMOVUPD      (DX)(SI*1), Z3
+	VMOVUPD      (BX)(SI*1), Z5
+	VMOVUPD      (DX)(DI*1), Z6
+	VMOVUPD      (BX)(DI*1), Z7
 	VADDPD       Z6, Z3, Z8
 	VSUBPD       Z6, Z3, Z3
 	VADDPD       Z7, Z5, Z6
@@ -5461,108 +6960,102 @@ loop2:
 	VMOVUPD      Z9, (CX)
 	VSUBPD       Z8, Z4, Z4
 	VSUBPD       Z6, Z2, Z2
-	VBROADCASTSD 16(SI), Z6
+	VBROADCASTSD 16(R10), Z6
 	VMULPD       Z6, Z4, Z7
 	VMULPD       Z6, Z2, Z6
-	VBROADCASTSD 24(SI), Z8
+	VBROADCASTSD 24(R10), Z8
 	VMULPD       Z8, Z2, Z2
 	VSUBPD       Z2, Z7, Z2
 	VMULPD       Z8, Z4, Z4
 	VADDPD       Z4, Z6, Z4
-	VMOVUPD      Z2, (AX)(DI*2)
-	VMOVUPD      Z4, (CX)(DI*2)
+	VMOVUPD      Z2, (AX)(SI*2)
+	VMOVUPD      Z4, (CX)(SI*2)
 	VADDPD       Z5, Z0, Z2
 	VSUBPD       Z5, Z0, Z0
 	VSUBPD       Z3, Z1, Z4
 	VADDPD       Z3, Z1, Z1
-	VBROADCASTSD (SI), Z3
+	VBROADCASTSD (R10), Z3
 	VMULPD       Z3, Z2, Z5
 	VMULPD       Z3, Z4, Z3
-	VBROADCASTSD 8(SI), Z6
+	VBROADCASTSD 8(R10), Z6
 	VMULPD       Z6, Z4, Z4
 	VSUBPD       Z4, Z5, Z4
 	VMULPD       Z6, Z2, Z2
 	VADDPD       Z2, Z3, Z2
-	VMOVUPD      Z4, (AX)(DI*1)
-	VMOVUPD      Z2, (CX)(DI*1)
-	VBROADCASTSD 32(SI), Z2
+	VMOVUPD      Z4, (AX)(SI*1)
+	VMOVUPD      Z2, (CX)(SI*1)
+	VBROADCASTSD 32(R10), Z2
 	VMULPD       Z2, Z0, Z3
 	VMULPD       Z2, Z1, Z2
-	VBROADCASTSD 40(SI), Z4
+	VBROADCASTSD 40(R10), Z4
 	VMULPD       Z4, Z1, Z1
 	VSUBPD       Z1, Z3, Z1
 	VMULPD       Z4, Z0, Z0
 	VADDPD       Z0, Z2, Z0
-	VMOVUPD      Z1, (AX)(R9*1)
-	VMOVUPD      Z0, (CX)(R9*1)
+	VMOVUPD      Z1, (AX)(DI*1)
+	VMOVUPD      Z0, (CX)(DI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	ADDQ         $+48, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(R9*1), AX
-	LEAQ (CX)(R9*1), CX
-	ADDQ $+48, SI
-	SUBQ $0x01, R11
-	CMPQ R11, $0x01
+	ADDQ R8, AX
+	ADDQ R8, CX
+	ADDQ R8, DX
+	ADDQ R8, BX
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
 	JGE  loop1
 
 done1:
 	VZEROUPPER
 	RET
 
-// func pass5AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass5AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX
 TEXT ·pass5AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R10
-	IMUL3Q $0x00000003, R10, R10
-	MOVQ   count+96(FP), R11
-	CMPQ   R11, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), R8
+	IMUL3Q $0x00000100, R8, R8
+	MOVQ   blocks+96(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R12
-	CMPQ R12, $0x01
+	MOVQ twiddles_base+112(FP), R10
+	MOVQ count+104(FP), R11
+	CMPQ R11, $0x01
 	JL   done2
 
 loop2:
-	VMOVUPD      (DX)(R8*1), Y0
-	VMOVUPD      (BX)(R8*1), Y1
-	VMOVUPD      (DX)(R8*4), Y2
-	VMOVUPD      (BX)(R8*4), Y3
+	VMOVUPD      (DX)(SI*1), Y0
+	VMOVUPD      (BX)(SI*1), Y1
+	VMOVUPD      (DX)(SI*4), Y2
+	VMOVUPD      (BX)(SI*4), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      (DX)(R8*2), Y3
-	VMOVUPD      (BX)(R8*2), Y5
-	VMOVUPD      (DX)(R10*1), Y6
-	VMOVUPD      (BX)(R10*1), Y7
+	VMOVUPD      (DX)(SI*2), Y3
+	VMOVUPD      (BX)(SI*2), Y5
+	VMOVUPD      (DX)(DI*1), Y6
+	VMOVUPD      (BX)(DI*1), Y7
 	VADDPD       Y6, Y3, Y8
 	VSUBPD       Y6, Y3, Y3
 	VADDPD       Y7, Y5, Y6
 	VSUBPD       Y7, Y5, Y5
-	VADDPD       Y8, Y4, Y7
-	VADDPD       Y6, Y2, Y9
-	VADDPD       (DX), Y7, Y7
-	VADDPD       (BX), Y9, Y9
-	VMOVUPD      Y7, (AX)
-	VMOVUPD      Y9, (CX)
 	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y4, Y7
 	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y8, Y9
 	VADDPD       Y9, Y7, Y7
@@ -5571,88 +7064,96 @@ loop2:
 	VADDPD       Y10, Y9, Y9
 	VADDPD       (DX), Y7, Y7
 	VADDPD       (BX), Y9, Y9
-	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y4, Y4
-	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y8, Y8
+	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y4, Y10
+	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y8, Y11
+	VADDPD       Y11, Y10, Y10
+	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y2, Y11
+	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y6, Y12
+	VADDPD       Y12, Y11, Y11
+	VADDPD       (DX), Y10, Y10
+	VADDPD       (BX), Y11, Y11
 	VADDPD       Y8, Y4, Y4
-	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y2, Y2
-	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y6, Y6
 	VADDPD       Y6, Y2, Y2
 	VADDPD       (DX), Y4, Y4
 	VADDPD       (BX), Y2, Y2
-	VMULPD       c3fee6f0e134454ff<>+0(SB), Y0, Y6
-	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y3, Y8
-	VADDPD       Y8, Y6, Y6
-	VMULPD       c3fee6f0e134454ff<>+0(SB), Y1, Y8
-	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y5, Y10
-	VADDPD       Y10, Y8, Y8
+	VMOVUPD      Y4, (AX)
+	VMOVUPD      Y2, (CX)
+	VMULPD       c3fee6f0e134454ff<>+0(SB), Y0, Y2
+	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y3, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       c3fee6f0e134454ff<>+0(SB), Y1, Y4
+	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y5, Y6
+	VADDPD       Y6, Y4, Y4
 	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y0, Y0
 	VMULPD       cbfee6f0e134454ff<>+0(SB), Y3, Y3
 	VADDPD       Y3, Y0, Y0
 	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y1, Y1
 	VMULPD       cbfee6f0e134454ff<>+0(SB), Y5, Y3
 	VADDPD       Y3, Y1, Y1
-	VADDPD       Y8, Y7, Y3
-	VSUBPD       Y8, Y7, Y5
-	VSUBPD       Y6, Y9, Y7
-	VADDPD       Y6, Y9, Y6
-	VBROADCASTSD (SI), Y8
-	VMULPD       Y8, Y3, Y9
-	VMULPD       Y8, Y7, Y8
-	VBROADCASTSD 8(SI), Y10
-	VMULPD       Y10, Y7, Y7
-	VSUBPD       Y7, Y9, Y7
-	VMULPD       Y10, Y3, Y3
-	VADDPD       Y3, Y8, Y3
-	VMOVUPD      Y7, (AX)(DI*1)
-	VMOVUPD      Y3, (CX)(DI*1)
-	VBROADCASTSD 48(SI), Y3
-	VMULPD       Y3, Y5, Y7
-	VMULPD       Y3, Y6, Y3
-	VBROADCASTSD 56(SI), Y8
-	VMULPD       Y8, Y6, Y6
-	VSUBPD       Y6, Y7, Y6
+	VADDPD       Y4, Y7, Y3
+	VSUBPD       Y4, Y7, Y4
+	VSUBPD       Y2, Y9, Y5
+	VADDPD       Y2, Y9, Y2
+	VBROADCASTSD (R10), Y6
+	VMULPD       Y6, Y3, Y7
+	VMULPD       Y6, Y5, Y6
+	VBROADCASTSD 8(R10), Y8
 	VMULPD       Y8, Y5, Y5
-	VADDPD       Y5, Y3, Y3
-	VMOVUPD      Y6, (AX)(DI*4)
-	VMOVUPD      Y3, (CX)(DI*4)
-	VADDPD       Y1, Y4, Y3
-	VSUBPD       Y1, Y4, Y1
-	VSUBPD       Y0, Y2, Y4
-	VADDPD       Y0, Y2, Y0
-	VBROADCASTSD 16(SI), Y2
-	VMULPD       Y2, Y3, Y5
-	VMULPD       Y2, Y4, Y2
-	VBROADCASTSD 24(SI), Y6
+	VSUBPD       Y5, Y7, Y5
+	VMULPD       Y8, Y3, Y3
+	VADDPD       Y3, Y6, Y3
+	VMOVUPD      Y5, (AX)(SI*1)
+	VMOVUPD      Y3, (CX)(SI*1)
+	VBROADCASTSD 48(R10), Y3
+	VMULPD       Y3, Y4, Y5
+	VMULPD       Y3, Y2, Y3
+	VBROADCASTSD 56(R10), Y6
+	VMULPD       Y6, Y2, Y2
+	VSUBPD       Y2, Y5, Y2
 	VMULPD       Y6, Y4, Y4
-	VSUBPD       Y4, Y5, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      Y2, (AX)(SI*4)
+	VMOVUPD      Y3, (CX)(SI*4)
+	VADDPD       Y1, Y10, Y2
+	VSUBPD       Y1, Y10, Y1
+	VSUBPD       Y0, Y11, Y3
+	VADDPD       Y0, Y11, Y0
+	VBROADCASTSD 16(R10), Y4
+	VMULPD       Y4, Y2, Y5
+	VMULPD       Y4, Y3, Y4
+	VBROADCASTSD 24(R10), Y6
 	VMULPD       Y6, Y3, Y3
-	VADDPD       Y3, Y2, Y2
-	VMOVUPD      Y4, (AX)(DI*2)
-	VMOVUPD      Y2, (CX)(DI*2)
-	VBROADCASTSD 32(SI), Y2
+	VSUBPD       Y3, Y5, Y3
+	VMULPD       Y6, Y2, Y2
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      Y3, (AX)(SI*2)
+	VMOVUPD      Y2, (CX)(SI*2)
+	VBROADCASTSD 32(R10), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
-	VBROADCASTSD 40(SI), Y4
+	VBROADCASTSD 40(R10), Y4
 	VMULPD       Y4, Y0, Y0
 	VSUBPD       Y0, Y3, Y0
 	VMULPD       Y4, Y1, Y1
 	VADDPD       Y1, Y2, Y1
-	VMOVUPD      Y0, (AX)(R9*1)
-	VMOVUPD      Y1, (CX)(R9*1)
+	VMOVUPD      Y0, (AX)(DI*1)
+	VMOVUPD      Y1, (CX)(DI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	ADDQ         $+64, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(DI*4), AX
-	LEAQ (CX)(DI*4), CX
-	ADDQ $+64, SI
-	SUBQ $0x01, R11
-	CMPQ R11, $0x01
+	ADDQ R8, AX
+	ADDQ R8, CX
+	ADDQ R8, DX
+	ADDQ R8, BX
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
 	JGE  loop1
 
 done1:
@@ -5660,47 +7161,39 @@ done1:
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R10
-	IMUL3Q $0x00000003, R10, R10
-	MOVQ   count+96(FP), R11
-	CMPQ   R11, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), R8
+	IMUL3Q $0x00000100, R8, R8
+	MOVQ   blocks+96(FP), R9
+	CMPQ   R9, $0x01
 	JL     done3
 
 loop3:
-	MOVQ span+104(FP), R12
-	CMPQ R12, $0x01
+	MOVQ twiddles_base+112(FP), R10
+	MOVQ count+104(FP), R11
+	CMPQ R11, $0x01
 	JL   done4
 
 loop4:
-	VMOVUPD      32(DX)(R8*1), Y0
-	VMOVUPD      32(BX)(R8*1), Y1
-	VMOVUPD      32(DX)(R8*4), Y2
-	VMOVUPD      32(BX)(R8*4), Y3
+	VMOVUPD      32(DX)(SI*1), Y0
+	VMOVUPD      32(BX)(SI*1), Y1
+	VMOVUPD      32(DX)(SI*4), Y2
+	VMOVUPD      32(BX)(SI*4), Y3
 	VADDPD       Y2, Y0, Y4
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y3, Y1, Y2
 	VSUBPD       Y3, Y1, Y1
-	VMOVUPD      32(DX)(R8*2), Y3
-	VMOVUPD      32(BX)(R8*2), Y5
-	VMOVUPD      32(DX)(R10*1), Y6
-	VMOVUPD      32(BX)(R10*1), Y7
+	VMOVUPD      32(DX)(SI*2), Y3
+	VMOVUPD      32(BX)(SI*2), Y5
+	VMOVUPD      32(DX)(DI*1), Y6
+	VMOVUPD      32(BX)(DI*1), Y7
 	VADDPD       Y6, Y3, Y8
 	VSUBPD       Y6, Y3, Y3
 	VADDPD       Y7, Y5, Y6
 	VSUBPD       Y7, Y5, Y5
-	VADDPD       Y8, Y4, Y7
-	VADDPD       Y6, Y2, Y9
-	VADDPD       32(DX), Y7, Y7
-	VADDPD       32(BX), Y9, Y9
-	VMOVUPD      Y7, 32(AX)
-	VMOVUPD      Y9, 32(CX)
 	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y4, Y7
 	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y8, Y9
 	VADDPD       Y9, Y7, Y7
@@ -5709,88 +7202,96 @@ loop4:
 	VADDPD       Y10, Y9, Y9
 	VADDPD       32(DX), Y7, Y7
 	VADDPD       32(BX), Y9, Y9
-	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y4, Y4
-	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y8, Y8
+	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y4, Y10
+	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y8, Y11
+	VADDPD       Y11, Y10, Y10
+	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y2, Y11
+	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y6, Y12
+	VADDPD       Y12, Y11, Y11
+	VADDPD       32(DX), Y10, Y10
+	VADDPD       32(BX), Y11, Y11
 	VADDPD       Y8, Y4, Y4
-	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Y2, Y2
-	VMULPD       c3fd3c6ef372fe950<>+0(SB), Y6, Y6
 	VADDPD       Y6, Y2, Y2
 	VADDPD       32(DX), Y4, Y4
 	VADDPD       32(BX), Y2, Y2
-	VMULPD       c3fee6f0e134454ff<>+0(SB), Y0, Y6
-	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y3, Y8
-	VADDPD       Y8, Y6, Y6
-	VMULPD       c3fee6f0e134454ff<>+0(SB), Y1, Y8
-	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y5, Y10
-	VADDPD       Y10, Y8, Y8
+	VMOVUPD      Y4, 32(AX)
+	VMOVUPD      Y2, 32(CX)
+	VMULPD       c3fee6f0e134454ff<>+0(SB), Y0, Y2
+	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y3, Y4
+	VADDPD       Y4, Y2, Y2
+	VMULPD       c3fee6f0e134454ff<>+0(SB), Y1, Y4
+	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y5, Y6
+	VADDPD       Y6, Y4, Y4
 	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y0, Y0
 	VMULPD       cbfee6f0e134454ff<>+0(SB), Y3, Y3
 	VADDPD       Y3, Y0, Y0
 	VMULPD       c3fe2cf2304755a5e<>+0(SB), Y1, Y1
 	VMULPD       cbfee6f0e134454ff<>+0(SB), Y5, Y3
 	VADDPD       Y3, Y1, Y1
-	VADDPD       Y8, Y7, Y3
-	VSUBPD       Y8, Y7, Y5
-	VSUBPD       Y6, Y9, Y7
-	VADDPD       Y6, Y9, Y6
-	VBROADCASTSD (SI), Y8
-	VMULPD       Y8, Y3, Y9
-	VMULPD       Y8, Y7, Y8
-	VBROADCASTSD 8(SI), Y10
-	VMULPD       Y10, Y7, Y7
-	VSUBPD       Y7, Y9, Y7
-	VMULPD       Y10, Y3, Y3
-	VADDPD       Y3, Y8, Y3
-	VMOVUPD      Y7, 32(AX)(DI*1)
-	VMOVUPD      Y3, 32(CX)(DI*1)
-	VBROADCASTSD 48(SI), Y3
-	VMULPD       Y3, Y5, Y7
-	VMULPD       Y3, Y6, Y3
-	VBROADCASTSD 56(SI), Y8
-	VMULPD       Y8, Y6, Y6
-	VSUBPD       Y6, Y7, Y6
+	VADDPD       Y4, Y7, Y3
+	VSUBPD       Y4, Y7, Y4
+	VSUBPD       Y2, Y9, Y5
+	VADDPD       Y2, Y9, Y2
+	VBROADCASTSD (R10), Y6
+	VMULPD       Y6, Y3, Y7
+	VMULPD       Y6, Y5, Y6
+	VBROADCASTSD 8(R10), Y8
 	VMULPD       Y8, Y5, Y5
-	VADDPD       Y5, Y3, Y3
-	VMOVUPD      Y6, 32(AX)(DI*4)
-	VMOVUPD      Y3, 32(CX)(DI*4)
-	VADDPD       Y1, Y4, Y3
-	VSUBPD       Y1, Y4, Y1
-	VSUBPD       Y0, Y2, Y4
-	VADDPD       Y0, Y2, Y0
-	VBROADCASTSD 16(SI), Y2
-	VMULPD       Y2, Y3, Y5
-	VMULPD       Y2, Y4, Y2
-	VBROADCASTSD 24(SI), Y6
+	VSUBPD       Y5, Y7, Y5
+	VMULPD       Y8, Y3, Y3
+	VADDPD       Y3, Y6, Y3
+	VMOVUPD      Y5, 32(AX)(SI*1)
+	VMOVUPD      Y3, 32(CX)(SI*1)
+	VBROADCASTSD 48(R10), Y3
+	VMULPD       Y3, Y4, Y5
+	VMULPD       Y3, Y2, Y3
+	VBROADCASTSD 56(R10), Y6
+	VMULPD       Y6, Y2, Y2
+	VSUBPD       Y2, Y5, Y2
 	VMULPD       Y6, Y4, Y4
-	VSUBPD       Y4, Y5, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVUPD      Y2, 32(AX)(SI*4)
+	VMOVUPD      Y3, 32(CX)(SI*4)
+	VADDPD       Y1, Y10, Y2
+	VSUBPD       Y1, Y10, Y1
+	VSUBPD       Y0, Y11, Y3
+	VADDPD       Y0, Y11, Y0
+	VBROADCASTSD 16(R10), Y4
+	VMULPD       Y4, Y2, Y5
+	VMULPD       Y4, Y3, Y4
+	VBROADCASTSD 24(R10), Y6
 	VMULPD       Y6, Y3, Y3
-	VADDPD       Y3, Y2, Y2
-	VMOVUPD      Y4, 32(AX)(DI*2)
-	VMOVUPD      Y2, 32(CX)(DI*2)
-	VBROADCASTSD 32(SI), Y2
+	VSUBPD       Y3, Y5, Y3
+	VMULPD       Y6, Y2, Y2
+	VADDPD       Y2, Y4, Y2
+	VMOVUPD      Y3, 32(AX)(SI*2)
+	VMOVUPD      Y2, 32(CX)(SI*2)
+	VBROADCASTSD 32(R10), Y2
 	VMULPD       Y2, Y1, Y3
 	VMULPD       Y2, Y0, Y2
-	VBROADCASTSD 40(SI), Y4
+	VBROADCASTSD 40(R10), Y4
 	VMULPD       Y4, Y0, Y0
 	VSUBPD       Y0, Y3, Y0
 	VMULPD       Y4, Y1, Y1
 	VADDPD       Y1, Y2, Y1
-	VMOVUPD      Y0, 32(AX)(R9*1)
-	VMOVUPD      Y1, 32(CX)(R9*1)
+	VMOVUPD      Y0, 32(AX)(DI*1)
+	VMOVUPD      Y1, 32(CX)(DI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	ADDQ         $+64, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          loop4
 
 done4:
-	LEAQ (AX)(DI*4), AX
-	LEAQ (CX)(DI*4), CX
-	ADDQ $+64, SI
-	SUBQ $0x01, R11
-	CMPQ R11, $0x01
+	ADDQ R8, AX
+	ADDQ R8, CX
+	ADDQ R8, DX
+	ADDQ R8, BX
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
 	JGE  loop3
 
 done3:
@@ -5847,54 +7348,46 @@ DATA cbfee6f0e134454ff<>+48(SB)/8, $0xbfee6f0e134454ff
 DATA cbfee6f0e134454ff<>+56(SB)/8, $0xbfee6f0e134454ff
 GLOBL cbfee6f0e134454ff<>(SB), RODATA|NOPTR, $64
 
-// func pass5AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, count int, span int, twiddles []complex128)
+// func pass5AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, blocks int, count int, twiddles []complex128)
 // Requires: AVX, AVX512F
 TEXT ·pass5AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
 	MOVQ   xi_base+72(FP), BX
-	MOVQ   twiddles_base+112(FP), SI
-	MOVQ   span+104(FP), DI
-	IMUL3Q $0x00000040, DI, DI
-	MOVQ   count+96(FP), R8
-	IMULQ  DI, R8
-	MOVQ   DI, R9
-	IMUL3Q $0x00000003, R9, R9
-	MOVQ   R8, R10
-	IMUL3Q $0x00000003, R10, R10
-	MOVQ   count+96(FP), R11
-	CMPQ   R11, $0x01
+	MOVQ   count+104(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   count+104(FP), R8
+	IMUL3Q $0x00000100, R8, R8
+	MOVQ   blocks+96(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	MOVQ span+104(FP), R12
-	CMPQ R12, $0x01
+	MOVQ twiddles_base+112(FP), R10
+	MOVQ count+104(FP), R11
+	CMPQ R11, $0x01
 	JL   done2
 
 loop2:
-	VMOVUPD      (DX)(R8*1), Z0
-	VMOVUPD      (BX)(R8*1), Z1
-	VMOVUPD      (DX)(R8*4), Z2
-	VMOVUPD      (BX)(R8*4), Z3
+	VMOVUPD      (DX)(SI*1), Z0
+	VMOVUPD      (BX)(SI*1), Z1
+	VMOVUPD      (DX)(SI*4), Z2
+	VMOVUPD      (BX)(SI*4), Z3
 	VADDPD       Z2, Z0, Z4
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z3, Z1, Z2
 	VSUBPD       Z3, Z1, Z1
-	VMOVUPD      (DX)(R8*2), Z3
-	VMOVUPD      (BX)(R8*2), Z5
-	VMOVUPD      (DX)(R10*1), Z6
-	VMOVUPD      (BX)(R10*1), Z7
+	VMOVUPD      (DX)(SI*2), Z3
+	VMOVUPD      (BX)(SI*2), Z5
+	VMOVUPD      (DX)(DI*1), Z6
+	VMOVUPD      (BX)(DI*1), Z7
 	VADDPD       Z6, Z3, Z8
 	VSUBPD       Z6, Z3, Z3
 	VADDPD       Z7, Z5, Z6
 	VSUBPD       Z7, Z5, Z5
-	VADDPD       Z8, Z4, Z7
-	VADDPD       Z6, Z2, Z9
-	VADDPD       (DX), Z7, Z7
-	VADDPD       (BX), Z9, Z9
-	VMOVUPD      Z7, (AX)
-	VMOVUPD      Z9, (CX)
 	VMULPD       c3fd3c6ef372fe950<>+0(SB), Z4, Z7
 	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Z8, Z9
 	VADDPD       Z9, Z7, Z7
@@ -5903,89 +7396,949 @@ loop2:
 	VADDPD       Z10, Z9, Z9
 	VADDPD       (DX), Z7, Z7
 	VADDPD       (BX), Z9, Z9
-	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Z4, Z4
-	VMULPD       c3fd3c6ef372fe950<>+0(SB), Z8, Z8
+	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Z4, Z10
+	VMULPD       c3fd3c6ef372fe950<>+0(SB), Z8, Z11
+	VADDPD       Z11, Z10, Z10
+	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Z2, Z11
+	VMULPD       c3fd3c6ef372fe950<>+0(SB), Z6, Z12
+	VADDPD       Z12, Z11, Z11
+	VADDPD       (DX), Z10, Z10
+	VADDPD       (BX), Z11, Z11
 	VADDPD       Z8, Z4, Z4
-	VMULPD       cbfe9e3779b97f4a8<>+0(SB), Z2, Z2
-	VMULPD       c3fd3c6ef372fe950<>+0(SB), Z6, Z6
 	VADDPD       Z6, Z2, Z2
 	VADDPD       (DX), Z4, Z4
 	VADDPD       (BX), Z2, Z2
-	VMULPD       c3fee6f0e134454ff<>+0(SB), Z0, Z6
-	VMULPD       c3fe2cf2304755a5e<>+0(SB), Z3, Z8
-	VADDPD       Z8, Z6, Z6
-	VMULPD       c3fee6f0e134454ff<>+0(SB), Z1, Z8
-	VMULPD       c3fe2cf2304755a5e<>+0(SB), Z5, Z10
-	VADDPD       Z10, Z8, Z8
+	VMOVUPD      Z4, (AX)
+	VMOVUPD      Z2, (CX)
+	VMULPD       c3fee6f0e134454ff<>+0(SB), Z0, Z2
+	VMULPD       c3fe2cf2304755a5e<>+0(SB), Z3, Z4
+	VADDPD       Z4, Z2, Z2
+	VMULPD       c3fee6f0e134454ff<>+0(SB), Z1, Z4
+	VMULPD       c3fe2cf2304755a5e<>+0(SB), Z5, Z6
+	VADDPD       Z6, Z4, Z4
 	VMULPD       c3fe2cf2304755a5e<>+0(SB), Z0, Z0
 	VMULPD       cbfee6f0e134454ff<>+0(SB), Z3, Z3
 	VADDPD       Z3, Z0, Z0
 	VMULPD       c3fe2cf2304755a5e<>+0(SB), Z1, Z1
 	VMULPD       cbfee6f0e134454ff<>+0(SB), Z5, Z3
 	VADDPD       Z3, Z1, Z1
-	VADDPD       Z8, Z7, Z3
-	VSUBPD       Z8, Z7, Z5
-	VSUBPD       Z6, Z9, Z7
-	VADDPD       Z6, Z9, Z6
-	VBROADCASTSD (SI), Z8
-	VMULPD       Z8, Z3, Z9
-	VMULPD       Z8, Z7, Z8
-	VBROADCASTSD 8(SI), Z10
-	VMULPD       Z10, Z7, Z7
-	VSUBPD       Z7, Z9, Z7
-	VMULPD       Z10, Z3, Z3
-	VADDPD       Z3, Z8, Z3
-	VMOVUPD      Z7, (AX)(DI*1)
-	VMOVUPD      Z3, (CX)(DI*1)
-	VBROADCASTSD 48(SI), Z3
-	VMULPD       Z3, Z5, Z7
-	VMULPD       Z3, Z6, Z3
-	VBROADCASTSD 56(SI), Z8
-	VMULPD       Z8, Z6, Z6
-	VSUBPD       Z6, Z7, Z6
+	VADDPD       Z4, Z7, Z3
+	VSUBPD       Z4, Z7, Z4
+	VSUBPD       Z2, Z9, Z5
+	VADDPD       Z2, Z9, Z2
+	VBROADCASTSD (R10), Z6
+	VMULPD       Z6, Z3, Z7
+	VMULPD       Z6, Z5, Z6
+	VBROADCASTSD 8(R10), Z8
 	VMULPD       Z8, Z5, Z5
-	VADDPD       Z5, Z3, Z3
-	VMOVUPD      Z6, (AX)(DI*4)
-	VMOVUPD      Z3, (CX)(DI*4)
-	VADDPD       Z1, Z4, Z3
-	VSUBPD       Z1, Z4, Z1
-	VSUBPD       Z0, Z2, Z4
-	VADDPD       Z0, Z2, Z0
-	VBROADCASTSD 16(SI), Z2
-	VMULPD       Z2, Z3, Z5
-	VMULPD       Z2, Z4, Z2
-	VBROADCASTSD 24(SI), Z6
+	VSUBPD       Z5, Z7, Z5
+	VMULPD       Z8, Z3, Z3
+	VADDPD       Z3, Z6, Z3
+	VMOVUPD      Z5, (AX)(SI*1)
+	VMOVUPD      Z3, (CX)(SI*1)
+	VBROADCASTSD 48(R10), Z3
+	VMULPD       Z3, Z4, Z5
+	VMULPD       Z3, Z2, Z3
+	VBROADCASTSD 56(R10), Z6
+	VMULPD       Z6, Z2, Z2
+	VSUBPD       Z2, Z5, Z2
 	VMULPD       Z6, Z4, Z4
-	VSUBPD       Z4, Z5, Z4
+	VADDPD       Z4, Z3, Z3
+	VMOVUPD      Z2, (AX)(SI*4)
+	VMOVUPD      Z3, (CX)(SI*4)
+	VADDPD       Z1, Z10, Z2
+	VSUBPD       Z1, Z10, Z1
+	VSUBPD       Z0, Z11, Z3
+	VADDPD       Z0, Z11, Z0
+	VBROADCASTSD 16(R10), Z4
+	VMULPD       Z4, Z2, Z5
+	VMULPD       Z4, Z3, Z4
+	VBROADCASTSD 24(R10), Z6
 	VMULPD       Z6, Z3, Z3
-	VADDPD       Z3, Z2, Z2
-	VMOVUPD      Z4, (AX)(DI*2)
-	VMOVUPD      Z2, (CX)(DI*2)
-	VBROADCASTSD 32(SI), Z2
+	VSUBPD       Z3, Z5, Z3
+	VMULPD       Z6, Z2, Z2
+	VADDPD       Z2, Z4, Z2
+	VMOVUPD      Z3, (AX)(SI*2)
+	VMOVUPD      Z2, (CX)(SI*2)
+	VBROADCASTSD 32(R10), Z2
 	VMULPD       Z2, Z1, Z3
 	VMULPD       Z2, Z0, Z2
-	VBROADCASTSD 40(SI), Z4
+	VBROADCASTSD 40(R10), Z4
 	VMULPD       Z4, Z0, Z0
 	VSUBPD       Z0, Z3, Z0
 	VMULPD       Z4, Z1, Z1
 	VADDPD       Z1, Z2, Z1
-	VMOVUPD      Z0, (AX)(R9*1)
-	VMOVUPD      Z1, (CX)(R9*1)
+	VMOVUPD      Z0, (AX)(DI*1)
+	VMOVUPD      Z1, (CX)(DI*1)
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
 	ADDQ         $+64, DX
 	ADDQ         $+64, BX
-	SUBQ         $0x01, R12
-	CMPQ         R12, $0x01
+	ADDQ         $+64, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
 	JGE          loop2
 
 done2:
-	LEAQ (AX)(DI*4), AX
-	LEAQ (CX)(DI*4), CX
-	ADDQ $+64, SI
-	SUBQ $0x01, R11
-	CMPQ R11, $0x01
+	ADDQ R8, AX
+	ADDQ R8, CX
+	ADDQ R8, DX
+	ADDQ R8, BX
+	SUBQ $0x01, R9
+	CMPQ R9, $0x01
 	JGE  loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func last2AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, MMX+
+TEXT ·last2AVX2(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), DI
+	MOVQ   firsts_len+112(FP), R8
+	CMPQ   R8, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (DI), R9
+	MOVQ       R9, R10
+	ADDQ       AX, R9
+	ADDQ       CX, R10
+	PREFETCHT0 (R9)
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	VMOVUPD    (DX), Y0
+	VMOVUPD    (BX), Y1
+	VMOVUPD    64(DX), Y2
+	VMOVUPD    64(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPD    Y4, (R9)
+	VMOVUPD    Y2, (R10)
+	VMOVUPD    Y0, (R9)(SI*1)
+	VMOVUPD    Y1, (R10)(SI*1)
+	ADDQ       $+128, DX
+	ADDQ       $+128, BX
+	ADDQ       $+8, DI
+	SUBQ       $0x01, R8
+	CMPQ       R8, $0x01
+	JGE        loop1
+
+done1:
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), DI
+	MOVQ   firsts_len+112(FP), R8
+	CMPQ   R8, $0x01
+	JL     done2
+
+loop2:
+	IMUL3Q     $0x00000040, (DI), R9
+	MOVQ       R9, R10
+	ADDQ       AX, R9
+	ADDQ       CX, R10
+	PREFETCHT0 32(R9)
+	PREFETCHT0 32(R10)
+	PREFETCHT0 32(R9)(SI*1)
+	PREFETCHT0 32(R10)(SI*1)
+	VMOVUPD    32(DX), Y0
+	VMOVUPD    32(BX), Y1
+	VMOVUPD    96(DX), Y2
+	VMOVUPD    96(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPD    Y4, 32(R9)
+	VMOVUPD    Y2, 32(R10)
+	VMOVUPD    Y0, 32(R9)(SI*1)
+	VMOVUPD    Y1, 32(R10)(SI*1)
+	ADDQ       $+128, DX
+	ADDQ       $+128, BX
+	ADDQ       $+8, DI
+	SUBQ       $0x01, R8
+	CMPQ       R8, $0x01
+	JGE        loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func last2AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last2AVX512(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), DI
+	MOVQ   firsts_len+112(FP), R8
+	CMPQ   R8, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (DI), R9
+	MOVQ       R9, R10
+	ADDQ       AX, R9
+	ADDQ       CX, R10
+	PREFETCHT0 (R9)
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	VMOVUPD    (DX), Z0
+	VMOVUPD    (BX), Z1
+	VMOVUPD    64(DX), Z2
+	VMOVUPD    64(BX), Z3
+	VADDPD     Z2, Z0, Z4
+	VSUBPD     Z2, Z0, Z0
+	VADDPD     Z3, Z1, Z2
+	VSUBPD     Z3, Z1, Z1
+	VMOVUPD    Z4, (R9)
+	VMOVUPD    Z2, (R10)
+	VMOVUPD    Z0, (R9)(SI*1)
+	VMOVUPD    Z1, (R10)(SI*1)
+	ADDQ       $+128, DX
+	ADDQ       $+128, BX
+	ADDQ       $+8, DI
+	SUBQ       $0x01, R8
+	CMPQ       R8, $0x01
+	JGE        loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func last3AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, MMX+
+TEXT ·last3AVX2(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), DI
+	MOVQ   firsts_len+112(FP), R8
+	CMPQ   R8, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (DI), R9
+	MOVQ       R9, R10
+	ADDQ       AX, R9
+	ADDQ       CX, R10
+	PREFETCHT0 (R9)
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	PREFETCHT0 (R9)(SI*2)
+	PREFETCHT0 (R10)(SI*2)
+	VMOVUPD    64(DX), Y0
+	VMOVUPD    64(BX), Y1
+	VMOVUPD    128(DX), Y2
+	VMOVUPD    128(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMULPD     cbfe0000000000000<>+0(SB), Y4, Y3
+	VMULPD     cbfe0000000000000<>+0(SB), Y2, Y5
+	VADDPD     (DX), Y3, Y3
+	VADDPD     (BX), Y5, Y5
+	VMULPD     c3febb67ae8584caa<>+0(SB), Y0, Y0
+	VMULPD     c3febb67ae8584caa<>+0(SB), Y1, Y1
+	VADDPD     Y1, Y3, Y6
+	VSUBPD     Y1, Y3, Y1
+	VSUBPD     Y0, Y5, Y3
+	VADDPD     Y0, Y5, Y0
+	VADDPD     (DX), Y4, Y4
+	VADDPD     (BX), Y2, Y2
+	VMOVUPD    Y4, (R9)
+	VMOVUPD    Y2, (R10)
+	VMOVUPD    Y6, (R9)(SI*1)
+	VMOVUPD    Y3, (R10)(SI*1)
+	VMOVUPD    Y1, (R9)(SI*2)
+	VMOVUPD    Y0, (R10)(SI*2)
+	ADDQ       $+192, DX
+	ADDQ       $+192, BX
+	ADDQ       $+8, DI
+	SUBQ       $0x01, R8
+	CMPQ       R8, $0x01
+	JGE        loop1
+
+done1:
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), DI
+	MOVQ   firsts_len+112(FP), R8
+	CMPQ   R8, $0x01
+	JL     done2
+
+loop2:
+	IMUL3Q     $0x00000040, (DI), R9
+	MOVQ       R9, R10
+	ADDQ       AX, R9
+	ADDQ       CX, R10
+	PREFETCHT0 32(R9)
+	PREFETCHT0 32(R10)
+	PREFETCHT0 32(R9)(SI*1)
+	PREFETCHT0 32(R10)(SI*1)
+	PREFETCHT0 32(R9)(SI*2)
+	PREFETCHT0 32(R10)(SI*2)
+	VMOVUPD    96(DX), Y0
+	VMOVUPD    96(BX), Y1
+	VMOVUPD    160(DX), Y2
+	VMOVUPD    160(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMULPD     cbfe0000000000000<>+0(SB), Y4, Y3
+	VMULPD     cbfe0000000000000<>+0(SB), Y2, Y5
+	VADDPD     32(DX), Y3, Y3
+	VADDPD     32(BX), Y5, Y5
+	VMULPD     c3febb67ae8584caa<>+0(SB), Y0, Y0
+	VMULPD     c3febb67ae8584caa<>+0(SB), Y1, Y1
+	VADDPD     Y1, Y3, Y6
+	VSUBPD     Y1, Y3, Y1
+	VSUBPD     Y0, Y5, Y3
+	VADDPD     Y0, Y5, Y0
+	VADDPD     32(DX), Y4, Y4
+	VADDPD     32(BX), Y2, Y2
+	VMOVUPD    Y4, 32(R9)
+	VMOVUPD    Y2, 32(R10)
+	VMOVUPD    Y6, 32(R9)(SI*1)
+	VMOVUPD    Y3, 32(R10)(SI*1)
+	VMOVUPD    Y1, 32(R9)(SI*2)
+	VMOVUPD    Y0, 32(R10)(SI*2)
+	ADDQ       $+192, DX
+	ADDQ       $+192, BX
+	ADDQ       $+8, DI
+	SUBQ       $0x01, R8
+	CMPQ       R8, $0x01
+	JGE        loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func last3AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last3AVX512(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), DI
+	MOVQ   firsts_len+112(FP), R8
+	CMPQ   R8, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (DI), R9
+	MOVQ       R9, R10
+	ADDQ       AX, R9
+	ADDQ       CX, R10
+	PREFETCHT0 (R9)
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	PREFETCHT0 (R9)(SI*2)
+	PREFETCHT0 (R10)(SI*2)
+	VMOVUPD    64(DX), Z0
+	VMOVUPD    64(BX), Z1
+	VMOVUPD    128(DX), Z2
+	VMOVUPD    128(BX), Z3
+	VADDPD     Z2, Z0, Z4
+	VSUBPD     Z2, Z0, Z0
+	VADDPD     Z3, Z1, Z2
+	VSUBPD     Z3, Z1, Z1
+	VMULPD     cbfe0000000000000<>+0(SB), Z4, Z3
+	VMULPD     cbfe0000000000000<>+0(SB), Z2, Z5
+	VADDPD     (DX), Z3, Z3
+	VADDPD     (BX), Z5, Z5
+	VMULPD     c3febb67ae8584caa<>+0(SB), Z0, Z0
+	VMULPD     c3febb67ae8584caa<>+0(SB), Z1, Z1
+	VADDPD     Z1, Z3, Z6
+	VSUBPD     Z1, Z3, Z1
+	VSUBPD     Z0, Z5, Z3
+	VADDPD     Z0, Z5, Z0
+	VADDPD     (DX), Z4, Z4
+	VADDPD     (BX), Z2, Z2
+	VMOVUPD    Z4, (R9)
+	VMOVUPD    Z2, (R10)
+	VMOVUPD    Z6, (R9)(SI*1)
+	VMOVUPD    Z3, (R10)(SI*1)
+	VMOVUPD    Z1, (R9)(SI*2)
+	VMOVUPD    Z0, (R10)(SI*2)
+	ADDQ       $+192, DX
+	ADDQ       $+192, BX
+	ADDQ       $+8, DI
+	SUBQ       $0x01, R8
+	CMPQ       R8, $0x01
+	JGE        loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func last4AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, MMX+
+TEXT ·last4AVX2(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), R8
+	MOVQ   firsts_len+112(FP), R9
+	CMPQ   R9, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       AX, R10
+	ADDQ       CX, R11
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R11)
+	PREFETCHT0 (R10)(SI*1)
+	PREFETCHT0 (R11)(SI*1)
+	PREFETCHT0 (R10)(SI*2)
+	PREFETCHT0 (R11)(SI*2)
+	PREFETCHT0 (R10)(DI*1)
+	PREFETCHT0 (R11)(DI*1)
+	VMOVUPD    (DX), Y0
+	VMOVUPD    (BX), Y1
+	VMOVUPD    128(DX), Y2
+	VMOVUPD    128(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPD    64(DX), Y3
+	VMOVUPD    64(BX), Y5
+	VMOVUPD    192(DX), Y6
+	VMOVUPD    192(BX), Y7
+	VADDPD     Y6, Y3, Y8
+	VSUBPD     Y6, Y3, Y3
+	VADDPD     Y7, Y5, Y6
+	VSUBPD     Y7, Y5, Y5
+	VADDPD     Y8, Y4, Y7
+	VADDPD     Y6, Y2, Y9
+	VMOVUPD    Y7, (R10)
+	VMOVUPD    Y9, (R11)
+	VSUBPD     Y8, Y4, Y4
+	VSUBPD     Y6, Y2, Y2
+	VMOVUPD    Y4, (R10)(SI*2)
+	VMOVUPD    Y2, (R11)(SI*2)
+	VADDPD     Y5, Y0, Y2
+	VSUBPD     Y5, Y0, Y0
+	VSUBPD     Y3, Y1, Y4
+	VADDPD     Y3, Y1, Y1
+	VMOVUPD    Y2, (R10)(SI*1)
+	VMOVUPD    Y4, (R11)(SI*1)
+	VMOVUPD    Y0, (R10)(DI*1)
+	VMOVUPD    Y1, (R11)(DI*1)
+	ADDQ       $+256, DX
+	ADDQ       $+256, BX
+	ADDQ       $+8, R8
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
+	JGE        loop1
+
+done1:
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), R8
+	MOVQ   firsts_len+112(FP), R9
+	CMPQ   R9, $0x01
+	JL     done2
+
+loop2:
+	IMUL3Q     $0x00000040, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       AX, R10
+	ADDQ       CX, R11
+	PREFETCHT0 32(R10)
+	PREFETCHT0 32(R11)
+	PREFETCHT0 32(R10)(SI*1)
+	PREFETCHT0 32(R11)(SI*1)
+	PREFETCHT0 32(R10)(SI*2)
+	PREFETCHT0 32(R11)(SI*2)
+	PREFETCHT0 32(R10)(DI*1)
+	PREFETCHT0 32(R11)(DI*1)
+	VMOVUPD    32(DX), Y0
+	VMOVUPD    32(BX), Y1
+	VMOVUPD    160(DX), Y2
+	VMOVUPD    160(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPD    96(DX), Y3
+	VMOVUPD    96(BX), Y5
+	VMOVUPD    224(DX), Y6
+	VMOVUPD    224(BX), Y7
+	VADDPD     Y6, Y3, Y8
+	VSUBPD     Y6, Y3, Y3
+	VADDPD     Y7, Y5, Y6
+	VSUBPD     Y7, Y5, Y5
+	VADDPD     Y8, Y4, Y7
+	VADDPD     Y6, Y2, Y9
+	VMOVUPD    Y7, 32(R10)
+	VMOVUPD    Y9, 32(R11)
+	VSUBPD     Y8, Y4, Y4
+	VSUBPD     Y6, Y2, Y2
+	VMOVUPD    Y4, 32(R10)(SI*2)
+	VMOVUPD    Y2, 32(R11)(SI*2)
+	VADDPD     Y5, Y0, Y2
+	VSUBPD     Y5, Y0, Y0
+	VSUBPD     Y3, Y1, Y4
+	VADDPD     Y3, Y1, Y1
+	VMOVUPD    Y2, 32(R10)(SI*1)
+	VMOVUPD    Y4, 32(R11)(SI*1)
+	VMOVUPD    Y0, 32(R10)(DI*1)
+	VMOVUPD    Y1, 32(R11)(DI*1)
+	ADDQ       $+256, DX
+	ADDQ       $+256, BX
+	ADDQ       $+8, R8
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
+	JGE        loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func last4AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last4AVX512(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), R8
+	MOVQ   firsts_len+112(FP), R9
+	CMPQ   R9, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       AX, R10
+	ADDQ       CX, R11
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R11)
+	PREFETCHT0 (R10)(SI*1)
+	PREFETCHT0 (R11)(SI*1)
+	PREFETCHT0 (R10)(SI*2)
+	PREFETCHT0 (R11)(SI*2)
+	PREFETCHT0 (R10)(DI*1)
+	PREFETCHT0 (R11)(DI*1)
+	VMOVUPD    (DX), Z0
+	VMOVUPD    (BX), Z1
+	VMOVUPD    128(DX), Z2
+	VMOVUPD    128(BX), Z3
+	VADDPD     Z2, Z0, Z4
+	VSUBPD     Z2, Z0, Z0
+	VADDPD     Z3, Z1, Z2
+	VSUBPD     Z3, Z1, Z1
+	VMOVUPD    64(DX), Z3
+	VMOVUPD    64(BX), Z5
+	VMOVUPD    192(DX), Z6
+	VMOVUPD    192(BX), Z7
+	VADDPD     Z6, Z3, Z8
+	VSUBPD     Z6, Z3, Z3
+	VADDPD     Z7, Z5, Z6
+	VSUBPD     Z7, Z5, Z5
+	VADDPD     Z8, Z4, Z7
+	VADDPD     Z6, Z2, Z9
+	VMOVUPD    Z7, (R10)
+	VMOVUPD    Z9, (R11)
+	VSUBPD     Z8, Z4, Z4
+	VSUBPD     Z6, Z2, Z2
+	VMOVUPD    Z4, (R10)(SI*2)
+	VMOVUPD    Z2, (R11)(SI*2)
+	VADDPD     Z5, Z0, Z2
+	VSUBPD     Z5, Z0, Z0
+	VSUBPD     Z3, Z1, Z4
+	VADDPD     Z3, Z1, Z1
+	VMOVUPD    Z2, (R10)(SI*1)
+	VMOVUPD    Z4, (R11)(SI*1)
+	VMOVUPD    Z0, (R10)(DI*1)
+	VMOVUPD    Z1, (R11)(DI*1)
+	ADDQ       $+256, DX
+	ADDQ       $+256, BX
+	ADDQ       $+8, R8
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
+	JGE        loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func last5AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, MMX+
+TEXT ·last5AVX2(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), R8
+	MOVQ   firsts_len+112(FP), R9
+	CMPQ   R9, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       AX, R10
+	ADDQ       CX, R11
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R11)
+	PREFETCHT0 (R10)(SI*1)
+	PREFETCHT0 (R11)(SI*1)
+	PREFETCHT0 (R10)(SI*2)
+	PREFETCHT0 (R11)(SI*2)
+	PREFETCHT0 (R10)(DI*1)
+	PREFETCHT0 (R11)(DI*1)
+	PREFETCHT0 (R10)(SI*4)
+	PREFETCHT0 (R11)(SI*4)
+	VMOVUPD    64(DX), Y0
+	VMOVUPD    64(BX), Y1
+	VMOVUPD    256(DX), Y2
+	VMOVUPD    256(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPD    128(DX), Y3
+	VMOVUPD    128(BX), Y5
+	VMOVUPD    192(DX), Y6
+	VMOVUPD    192(BX), Y7
+	VADDPD     Y6, Y3, Y8
+	VSUBPD     Y6, Y3, Y3
+	VADDPD     Y7, Y5, Y6
+	VSUBPD     Y7, Y5, Y5
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y4, Y7
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y8, Y9
+	VADDPD     Y9, Y7, Y7
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y2, Y9
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y6, Y10
+	VADDPD     Y10, Y9, Y9
+	VADDPD     (DX), Y7, Y7
+	VADDPD     (BX), Y9, Y9
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y4, Y10
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y8, Y11
+	VADDPD     Y11, Y10, Y10
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y2, Y11
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y6, Y12
+	VADDPD     Y12, Y11, Y11
+	VADDPD     (DX), Y10, Y10
+	VADDPD     (BX), Y11, Y11
+	VADDPD     Y8, Y4, Y4
+	VADDPD     Y6, Y2, Y2
+	VADDPD     (DX), Y4, Y4
+	VADDPD     (BX), Y2, Y2
+	VMOVUPD    Y4, (R10)
+	VMOVUPD    Y2, (R11)
+	VMULPD     c3fee6f0e134454ff<>+0(SB), Y0, Y2
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y3, Y4
+	VADDPD     Y4, Y2, Y2
+	VMULPD     c3fee6f0e134454ff<>+0(SB), Y1, Y4
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y5, Y6
+	VADDPD     Y6, Y4, Y4
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y0, Y0
+	VMULPD     cbfee6f0e134454ff<>+0(SB), Y3, Y3
+	VADDPD     Y3, Y0, Y0
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y1, Y1
+	VMULPD     cbfee6f0e134454ff<>+0(SB), Y5, Y3
+	VADDPD     Y3, Y1, Y1
+	VADDPD     Y4, Y7, Y3
+	VSUBPD     Y4, Y7, Y4
+	VSUBPD     Y2, Y9, Y5
+	VADDPD     Y2, Y9, Y2
+	VMOVUPD    Y3, (R10)(SI*1)
+	VMOVUPD    Y5, (R11)(SI*1)
+	VMOVUPD    Y4, (R10)(SI*4)
+	VMOVUPD    Y2, (R11)(SI*4)
+	VADDPD     Y1, Y10, Y2
+	VSUBPD     Y1, Y10, Y1
+	VSUBPD     Y0, Y11, Y3
+	VADDPD     Y0, Y11, Y0
+	VMOVUPD    Y2, (R10)(SI*2)
+	VMOVUPD    Y3, (R11)(SI*2)
+	VMOVUPD    Y1, (R10)(DI*1)
+	VMOVUPD    Y0, (R11)(DI*1)
+	ADDQ       $+320, DX
+	ADDQ       $+320, BX
+	ADDQ       $+8, R8
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
+	JGE        loop1
+
+done1:
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), R8
+	MOVQ   firsts_len+112(FP), R9
+	CMPQ   R9, $0x01
+	JL     done2
+
+loop2:
+	IMUL3Q     $0x00000040, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       AX, R10
+	ADDQ       CX, R11
+	PREFETCHT0 32(R10)
+	PREFETCHT0 32(R11)
+	PREFETCHT0 32(R10)(SI*1)
+	PREFETCHT0 32(R11)(SI*1)
+	PREFETCHT0 32(R10)(SI*2)
+	PREFETCHT0 32(R11)(SI*2)
+	PREFETCHT0 32(R10)(DI*1)
+	PREFETCHT0 32(R11)(DI*1)
+	PREFETCHT0 32(R10)(SI*4)
+	PREFETCHT0 32(R11)(SI*4)
+	VMOVUPD    96(DX), Y0
+	VMOVUPD    96(BX), Y1
+	VMOVUPD    288(DX), Y2
+	VMOVUPD    288(BX), Y3
+	VADDPD     Y2, Y0, Y4
+	VSUBPD     Y2, Y0, Y0
+	VADDPD     Y3, Y1, Y2
+	VSUBPD     Y3, Y1, Y1
+	VMOVUPD    160(DX), Y3
+	VMOVUPD    160(BX), Y5
+	VMOVUPD    224(DX), Y6
+	VMOVUPD    224(BX), Y7
+	VADDPD     Y6, Y3, Y8
+	VSUBPD     Y6, Y3, Y3
+	VADDPD     Y7, Y5, Y6
+	VSUBPD     Y7, Y5, Y5
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y4, Y7
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y8, Y9
+	VADDPD     Y9, Y7, Y7
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y2, Y9
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y6, Y10
+	VADDPD     Y10, Y9, Y9
+	VADDPD     32(DX), Y7, Y7
+	VADDPD     32(BX), Y9, Y9
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y4, Y10
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y8, Y11
+	VADDPD     Y11, Y10, Y10
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y2, Y11
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y6, Y12
+	VADDPD     Y12, Y11, Y11
+	VADDPD     32(DX), Y10, Y10
+	VADDPD     32(BX), Y11, Y11
+	VADDPD     Y8, Y4, Y4
+	VADDPD     Y6, Y2, Y2
+	VADDPD     32(DX), Y4, Y4
+	VADDPD     32(BX), Y2, Y2
+	VMOVUPD    Y4, 32(R10)
+	VMOVUPD    Y2, 32(R11)
+	VMULPD     c3fee6f0e134454ff<>+0(SB), Y0, Y2
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y3, Y4
+	VADDPD     Y4, Y2, Y2
+	VMULPD     c3fee6f0e134454ff<>+0(SB), Y1, Y4
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y5, Y6
+	VADDPD     Y6, Y4, Y4
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y0, Y0
+	VMULPD     cbfee6f0e134454ff<>+0(SB), Y3, Y3
+	VADDPD     Y3, Y0, Y0
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y1, Y1
+	VMULPD     cbfee6f0e134454ff<>+0(SB), Y5, Y3
+	VADDPD     Y3, Y1, Y1
+	VADDPD     Y4, Y7, Y3
+	VSUBPD     Y4, Y7, Y4
+	VSUBPD     Y2, Y9, Y5
+	VADDPD     Y2, Y9, Y2
+	VMOVUPD    Y3, 32(R10)(SI*1)
+	VMOVUPD    Y5, 32(R11)(SI*1)
+	VMOVUPD    Y4, 32(R10)(SI*4)
+	VMOVUPD    Y2, 32(R11)(SI*4)
+	VADDPD     Y1, Y10, Y2
+	VSUBPD     Y1, Y10, Y1
+	VSUBPD     Y0, Y11, Y3
+	VADDPD     Y0, Y11, Y0
+	VMOVUPD    Y2, 32(R10)(SI*2)
+	VMOVUPD    Y3, 32(R11)(SI*2)
+	VMOVUPD    Y1, 32(R10)(DI*1)
+	VMOVUPD    Y0, 32(R11)(DI*1)
+	ADDQ       $+320, DX
+	ADDQ       $+320, BX
+	ADDQ       $+8, R8
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
+	JGE        loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func last5AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·last5AVX512(SB), NOSPLIT, $0-128
+	MOVQ   yr_base+0(FP), AX
+	MOVQ   yi_base+24(FP), CX
+	MOVQ   xr_base+48(FP), DX
+	MOVQ   xi_base+72(FP), BX
+	MOVQ   apart+96(FP), SI
+	IMUL3Q $0x00000040, SI, SI
+	MOVQ   SI, DI
+	IMUL3Q $0x00000003, DI, DI
+	MOVQ   firsts_base+104(FP), R8
+	MOVQ   firsts_len+112(FP), R9
+	CMPQ   R9, $0x01
+	JL     done1
+
+loop1:
+	IMUL3Q     $0x00000040, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       AX, R10
+	ADDQ       CX, R11
+	PREFETCHT0 (R10)
+	PREFETCHT0 (R11)
+	PREFETCHT0 (R10)(SI*1)
+	PREFETCHT0 (R11)(SI*1)
+	PREFETCHT0 (R10)(SI*2)
+	PREFETCHT0 (R11)(SI*2)
+	PREFETCHT0 (R10)(DI*1)
+	PREFETCHT0 (R11)(DI*1)
+	PREFETCHT0 (R10)(SI*4)
+	PREFETCHT0 (R11)(SI*4)
+	VMOVUPD    64(DX), Z0
+	VMOVUPD    64(BX), Z1
+	VMOVUPD    256(DX), Z2
+	VMOVUPD    256(BX), Z3
+	VADDPD     Z2, Z0, Z4
+	VSUBPD     Z2, Z0, Z0
+	VADDPD     Z3, Z1, Z2
+	VSUBPD     Z3, Z1, Z1
+	VMOVUPD    128(DX), Z3
+	VMOVUPD    128(BX), Z5
+	VMOVUPD    192(DX), Z6
+	VMOVUPD    192(BX), Z7
+	VADDPD     Z6, Z3, Z8
+	VSUBPD     Z6, Z3, Z3
+	VADDPD     Z7, Z5, Z6
+	VSUBPD     Z7, Z5, Z5
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z4, Z7
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z8, Z9
+	VADDPD     Z9, Z7, Z7
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z2, Z9
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z6, Z10
+	VADDPD     Z10, Z9, Z9
+	VADDPD     (DX), Z7, Z7
+	VADDPD     (BX), Z9, Z9
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z4, Z10
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z8, Z11
+	VADDPD     Z11, Z10, Z10
+	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z2, Z11
+	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z6, Z12
+	VADDPD     Z12, Z11, Z11
+	VADDPD     (DX), Z10, Z10
+	VADDPD     (BX), Z11, Z11
+	VADDPD     Z8, Z4, Z4
+	VADDPD     Z6, Z2, Z2
+	VADDPD     (DX), Z4, Z4
+	VADDPD     (BX), Z2, Z2
+	VMOVUPD    Z4, (R10)
+	VMOVUPD    Z2, (R11)
+	VMULPD     c3fee6f0e134454ff<>+0(SB), Z0, Z2
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Z3, Z4
+	VADDPD     Z4, Z2, Z2
+	VMULPD     c3fee6f0e134454ff<>+0(SB), Z1, Z4
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Z5, Z6
+	VADDPD     Z6, Z4, Z4
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Z0, Z0
+	VMULPD     cbfee6f0e134454ff<>+0(SB), Z3, Z3
+	VADDPD     Z3, Z0, Z0
+	VMULPD     c3fe2cf2304755a5e<>+0(SB), Z1, Z1
+	VMULPD     cbfee6f0e134454ff<>+0(SB), Z5, Z3
+	VADDPD     Z3, Z1, Z1
+	VADDPD     Z4, Z7, Z3
+	VSUBPD     Z4, Z7, Z4
+	VSUBPD     Z2, Z9, Z5
+	VADDPD     Z2, Z9, Z2
+	VMOVUPD    Z3, (R10)(SI*1)
+	VMOVUPD    Z5, (R11)(SI*1)
+	VMOVUPD    Z4, (R10)(SI*4)
+	VMOVUPD    Z2, (R11)(SI*4)
+	VADDPD     Z1, Z10, Z2
+	VSUBPD     Z1, Z10, Z1
+	VSUBPD     Z0, Z11, Z3
+	VADDPD     Z0, Z11, Z0
+	VMOVUPD    Z2, (R10)(SI*2)
+	VMOVUPD    Z3, (R11)(SI*2)
+	VMOVUPD    Z1, (R10)(DI*1)
+	VMOVUPD    Z0, (R11)(DI*1)
+	ADDQ       $+320, DX
+	ADDQ       $+320, BX
+	ADDQ       $+8, R8
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
+	JGE        loop1
 
 done1:
 	VZEROUPPER

@@ -4,8 +4,12 @@
 
 package lanes
 
-func interleave(dst []V, rows *[Width][]float64) {
-	interleaveGo(dst, rows)
+func interleave(dst []V, rows *[Width][]float64, sum, low, high *V) {
+	interleaveGo(dst, rows, sum, low, high)
+}
+
+func narrow(x []V, dst []float32, firsts *[Width]int) {
+	narrowGo(x, dst, firsts)
 }
 
 func extent(x []V, sum, low, high *V) {
@@ -28,6 +32,30 @@ func outer(a, b []V, dst *[Width]V) {
 	outerGo(a, b, dst)
 }
 
+func outerPair(a, b, c []V, dst *[2][Width]V) {
+	outerPairGo(a, b, c, dst)
+}
+
+func subtractOuter(a, b []V, from, dst *[Width]V) {
+	subtractOuterGo(a, b, from, dst)
+}
+
+func addUpper(matrix []V, stride int, column []float64, row []V, first int) {
+	addUpperGo(matrix, stride, column, row, first)
+}
+
+func substitute(x, later, target []V, weights []float64, inverse float64) {
+	substituteGo(x, later, target, weights, inverse)
+}
+
+func weigh(dst, x []V, stride int, scale *V, weights []float64) {
+	weighGo(dst, x, stride, scale, weights)
+}
+
+func bandSums(dst, x []V, weights []float64, counts []int) {
+	bandSumsGo(dst, x, weights, counts)
+}
+
 func addOuter(matrix []V, stride int, column []float64, row []V) {
 	addOuterGo(matrix, stride, column, row)
 }
@@ -44,8 +72,8 @@ func power(pa, pb, re, im []V) {
 	powerGo(pa, pb, re, im)
 }
 
-func unit(yr, yi, xr, xi []V, floor float64) {
-	unitGo(yr, yi, xr, xi, floor)
+func unit(yr, yi, xr, xi []V, origin *V, floor float64) {
+	unitGo(yr, yi, xr, xi, origin, floor)
 }
 
 func turns(dst, re, im []V) {
@@ -100,18 +128,34 @@ func addInverses(matrix, diagonal, beside, work []V, shifts, weights *[Poles]flo
 	addInversesGo(matrix, diagonal, beside, work, shifts, weights)
 }
 
-func pass2(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	pass2Go(yr, yi, xr, xi, count, span, twiddles)
+func pass2(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	pass2Go(yr, yi, xr, xi, blocks, count, twiddles)
 }
 
-func pass3(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	pass3Go(yr, yi, xr, xi, count, span, twiddles)
+func pass3(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	pass3Go(yr, yi, xr, xi, blocks, count, twiddles)
 }
 
-func pass4(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	pass4Go(yr, yi, xr, xi, count, span, twiddles)
+func pass4(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	pass4Go(yr, yi, xr, xi, blocks, count, twiddles)
 }
 
-func pass5(yr, yi, xr, xi []V, count, span int, twiddles []complex128) {
-	pass5Go(yr, yi, xr, xi, count, span, twiddles)
+func pass5(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
+	pass5Go(yr, yi, xr, xi, blocks, count, twiddles)
+}
+
+func last2(yr, yi, xr, xi []V, apart int, firsts []int) {
+	last2Go(yr, yi, xr, xi, apart, firsts)
+}
+
+func last3(yr, yi, xr, xi []V, apart int, firsts []int) {
+	last3Go(yr, yi, xr, xi, apart, firsts)
+}
+
+func last4(yr, yi, xr, xi []V, apart int, firsts []int) {
+	last4Go(yr, yi, xr, xi, apart, firsts)
+}
+
+func last5(yr, yi, xr, xi []V, apart int, firsts []int) {
+	last5Go(yr, yi, xr, xi, apart, firsts)
 }

@@ -2,10 +2,13 @@
 //
 // A signal is a []V: eight signals side by side, one in each lane. Every sum has one fixed order, and no
 // multiplication is fused with an addition, so the AVX-512, AVX2 and portable versions give the same bits.
-// The functions in this file check lengths; the kernels behind them trust their arguments.
+// The exported functions check lengths; the kernels behind them trust their arguments.
 package lanes
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 //go:generate go -C ../../../tools run ./lanesgen -dir ../features/internal/lanes
 
@@ -36,20 +39,60 @@ func (s Signal) Clear() {
 // Groups returns how many vectors hold n lanes.
 func Groups(n int) int { return (n + Width - 1) / Width }
 
+// Vectors returns the memory of x as whole Vs.
+func Vectors(x []float64) []V {
+	return unsafe.Slice((*V)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/Width)
+}
+
 // Flat returns the memory of x as one slice.
 func Flat(x []V) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)*Width)
 }
 
-// Interleave sets dst[t][l] to rows[l][t].
-func Interleave(dst []V, rows *[Width][]float64) {
+// Interleave sets dst[t][l] to rows[l][t], and returns the [Extent] of dst.
+func Interleave(dst []V, rows *[Width][]float64) (sum, low, high V) {
+	whole := len(dst) &^ 3
 	for l, row := range rows {
-		for t := len(dst) &^ 3; t < len(dst); t++ {
-			dst[t][l] = row[t]
+		for t, v := range row[whole:len(dst)] {
+			dst[whole+t][l] = v
 		}
-		_ = row[:len(dst)]
+		low[l] = row[0]
 	}
-	interleave(dst[:len(dst)&^3], rows)
+	high = low
+	interleave(dst[:whole], rows, &sum, &low, &high)
+	extent(dst[whole:], &sum, &low, &high)
+	return sum, low, high
+}
+
+// Narrow sets dst[l*stride+i] to x[i][l] as a [Single], for as many lanes as are live.
+func Narrow(dst []float32, stride int, x []V, live int) {
+	// The other lanes go where the first does, which overwrites them.
+	var firsts [Width]int
+	for l := range live {
+		firsts[l] = l * stride
+	}
+	_ = dst[:firsts[live-1]+len(x)]
+	if len(x) < 4 {
+		narrowGo(x, dst, &firsts)
+		return
+	}
+	narrow(x[:len(x)&^3], dst, &firsts)
+	if last := len(x) - 4; last%4 != 0 {
+		narrow(x[last:], dst[last:], &firsts)
+	}
+}
+
+// Single rounds to the nearest finite float32, and NaN to 0.
+func Single(x float64) float32 {
+	switch {
+	case math.Abs(x) <= math.MaxFloat32:
+		return float32(x)
+	case x > 0:
+		return math.MaxFloat32
+	case x < 0:
+		return -math.MaxFloat32
+	}
+	return 0
 }
 
 // Extent returns the sum, the least and the greatest value of x, which is not empty.
@@ -74,12 +117,15 @@ func AbsDiff(a, b []V) (sum V) {
 	return sum
 }
 
-// Outer sets dst[i][j] to the sum over t of a[t][i] * b[t][j], over the length of a.
-func Outer(dst *[Width]V, a, b []V) { outer(a, b[:len(a)], dst) }
+// Weigh sets dst[i] to x[i*stride] * scale * weights[i], with no negative zeros. dst is not empty.
+func Weigh(dst, x []V, stride int, scale *V, weights []float64) {
+	weigh(dst, x[:(len(dst)-1)*stride+1], stride, scale, weights[:len(dst)])
+}
 
-// AddOuter adds column[i] * row[j] to matrix[i*stride+j]. Neither column nor row is empty.
-func AddOuter(matrix []V, stride int, column []float64, row []V) {
-	addOuter(matrix[:(len(column)-1)*stride+len(row)], stride, column, row)
+// BandSums cuts x into consecutive bands of the given lengths, and sets dst to their weighted sums.
+// The lengths must add up to that of weights.
+func BandSums(dst, x []V, weights []float64, counts []int) {
+	bandSums(dst[:len(counts)], x[:len(weights)], weights, counts)
 }
 
 // Combine adds weights[j] * src[j*stride+i] to each dst[i], for j in ascending order.
@@ -118,10 +164,11 @@ func Split(a, b []V, z Signal, first int) {
 	split(a, b[:len(a)], z.Re[first:end], z.Im[first:end])
 }
 
-// Unit sets dst to each sample of x over its modulus, or to 0 if that is at most floor. It may work in place.
-func Unit(dst, x Signal, floor float64) {
+// Unit sets dst to each sample of x, less the real origin, over its modulus, or to 0 if that is at most floor.
+// It may work in place.
+func Unit(dst, x Signal, origin *V, floor float64) {
 	n := len(dst.Re)
-	unit(dst.Re, dst.Im[:n], x.Re[:n], x.Im[:n], floor)
+	unit(dst.Re, dst.Im[:n], x.Re[:n], x.Im[:n], origin, floor)
 }
 
 // Turns sets dst to the angles of z, whose modulus is 1, in turns from -1/2 to 1/2 and to within 1e-13.
@@ -132,31 +179,13 @@ func Log10(x []V, gain, floor *V) { log10(x, gain, floor) }
 
 // Standardize works across lanes. x holds one signal after another for each group of live, whose lanes are 0 or 1.
 // At each instant the live lanes of all groups get a mean of 0 and a norm of 1, and the others become 0.
-// If the norm is at most tolerance times the mean, all become 0.
+// If the norm is at most tolerance times the mean, all become 0. The length of a signal is a multiple of Width.
 func Standardize(x, live []V, tolerance float64) {
 	var count float64
 	for _, v := range Flat(live) {
 		count += v
 	}
 	standardize(x, live, len(x)/len(live), 1/max(count, 1), tolerance)
-}
-
-// Pass is one pass of a Stockham Fourier transform by decimation in frequency, from x to y. The radix is 2, 3, 4
-// or 5, span is the product of the radices of earlier passes, and each butterfly has radix-1 twiddle factors.
-func Pass(radix int, y, x Signal, span int, twiddles []complex128) {
-	count := len(twiddles) / (radix - 1)
-	n := count * span * radix
-	yr, yi, xr, xi := y.Re[:n], y.Im[:n], x.Re[:n], x.Im[:n]
-	switch radix {
-	case 2:
-		pass2(yr, yi, xr, xi, count, span, twiddles)
-	case 3:
-		pass3(yr, yi, xr, xi, count, span, twiddles)
-	case 4:
-		pass4(yr, yi, xr, xi, count, span, twiddles)
-	case 5:
-		pass5(yr, yi, xr, xi, count, span, twiddles)
-	}
 }
 
 // Kept is how many neighbours [Nearest] keeps.

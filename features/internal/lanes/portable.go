@@ -4,10 +4,19 @@ import "math"
 
 // The portable kernels define the results. A conversion round a product keeps the compiler from fusing it.
 
-func interleaveGo(dst []V, rows *[Width][]float64) {
+func interleaveGo(dst []V, rows *[Width][]float64, sum, low, high *V) {
 	for l, row := range rows {
 		for t, v := range row[:len(dst)] {
 			dst[t][l] = v
+		}
+	}
+	extentGo(dst, sum, low, high)
+}
+
+func narrowGo(x []V, dst []float32, firsts *[Width]int) {
+	for i := range x {
+		for l := Width - 1; l >= 0; l-- {
+			dst[firsts[l]+i] = Single(x[i][l])
 		}
 	}
 }
@@ -50,24 +59,19 @@ func absDiffGo(a, b []V, sum *V) {
 	}
 }
 
-func outerGo(a, b []V, dst *[Width]V) {
-	for i := range dst {
-		var s0, s1, s2, s3, s4, s5, s6, s7 float64
-		for t := range a {
-			u, v := a[t][i], &b[t]
-			s0, s1, s2, s3 = s0+float64(u*v[0]), s1+float64(u*v[1]), s2+float64(u*v[2]), s3+float64(u*v[3])
-			s4, s5, s6, s7 = s4+float64(u*v[4]), s5+float64(u*v[5]), s6+float64(u*v[6]), s7+float64(u*v[7])
+func weighGo(dst, x []V, stride int, scale *V, weights []float64) {
+	for i, w := range weights {
+		for l, v := range &x[i*stride] {
+			dst[i][l] = float64(v*scale[l]*w) + 0
 		}
-		dst[i] = V{s0, s1, s2, s3, s4, s5, s6, s7}
 	}
 }
 
-func addOuterGo(matrix []V, stride int, column []float64, row []V) {
-	for i, u := range column {
-		entries := Flat(matrix[i*stride:][:len(row)])
-		for j, v := range Flat(row) {
-			entries[j] += float64(u * v)
-		}
+func bandSumsGo(dst, x []V, weights []float64, counts []int) {
+	clear(dst)
+	for i, count := range counts {
+		combineGo(dst[i][:], Flat(x), Width, weights[:count])
+		x, weights = x[count:], weights[count:]
 	}
 }
 
@@ -116,12 +120,13 @@ func splitGo(a, b, re, im []V) {
 	}
 }
 
-func unitGo(yr, yi, xr, xi []V, floor float64) {
+func unitGo(yr, yi, xr, xi []V, origin *V, floor float64) {
 	for t := range yr {
 		for l := range Width {
 			var re, im float64
-			if modulus := math.Sqrt(norm(xr[t][l], xi[t][l])); floor < modulus {
-				re, im = xr[t][l]*(1/modulus), xi[t][l]*(1/modulus)
+			moved := xr[t][l] - origin[l]
+			if modulus := math.Sqrt(norm(moved, xi[t][l])); floor < modulus {
+				re, im = moved*(1/modulus), xi[t][l]*(1/modulus)
 			}
 			yr[t][l], yi[t][l] = re, im
 		}

@@ -41,8 +41,50 @@ var kernels = map[string]func(r source, n int) []V{
 			rows[l] = r.floats(n)
 		}
 		dst := r.signal(n + 1)
-		Interleave(dst[:n], &rows)
+		sum, low, high := Interleave(dst[:n], &rows)
+		return append(dst, sum, low, high)
+	},
+	"Narrow": func(r source, n int) []V {
+		dst, x := r.signal(n+4), r.signal(n)
+		for _, v := range []float64{math.NaN(), math.Inf(1), -1e300, math.MaxFloat32 * (1 + 1e-9), 1e-42, -1e-300} {
+			Flat(x)[r.IntN(n*Width)] = v
+		}
+		Narrow(singlesOf(dst), n+r.IntN(8), x, 1+r.IntN(Width))
 		return dst
+	},
+	"Weigh": func(r source, n int) []V {
+		dst := r.signal(n + 1)
+		Weigh(dst[:n], r.signal(3*n), 1+r.IntN(3), &r.signal(1)[0], r.floats(n))
+		return dst
+	},
+	"BandSums": func(r source, n int) []V {
+		dst, counts, total := r.signal(n+1), make([]int, n), 0
+		for i := range counts {
+			counts[i] = r.IntN(5)
+			total += counts[i]
+		}
+		BandSums(dst, r.signal(total), r.floats(total), counts)
+		return dst
+	},
+	"OuterPair": func(r source, n int) []V {
+		var dst [3][Width]V
+		OuterPair((*[2][Width]V)(dst[:]), r.signal(n-1), r.signal(n), r.signal(n))
+		return slices.Concat(dst[0][:], dst[1][:], dst[2][:])
+	},
+	"SubtractOuter": func(r source, n int) []V {
+		dst := r.signal(Width + 1)
+		SubtractOuter((*[Width]V)(dst), (*[Width]V)(r.signal(Width)), r.signal(n-1), r.signal(n))
+		return dst
+	},
+	"AddUpper": func(r source, n int) []V {
+		matrix := r.signal(6 * n)
+		AddUpper(matrix, 6, r.floats(n), r.signal(Groups(n)))
+		return matrix
+	},
+	"Substitute": func(r source, n int) []V {
+		x, width := r.signal(4), 1+r.IntN(3)
+		Substitute(x[:width], r.signal(width*n), r.signal(width), r.floats(n-1), r.NormFloat64())
+		return x
 	},
 	"Extent": func(r source, n int) []V {
 		sum, low, high := Extent(r.signal(n))
@@ -82,7 +124,7 @@ var kernels = map[string]func(r source, n int) []V{
 	},
 	"Unit and Turns": func(r source, n int) []V {
 		z, dst := r.pair(n+1), r.signal(n+1)
-		Unit(z.Slice(0, n), z, float64(n%2))
+		Unit(z.Slice(0, n), z, &r.signal(1)[0], float64(n%2))
 		Turns(dst[:n], z)
 		return append(both(z), dst...)
 	},
@@ -96,16 +138,18 @@ var kernels = map[string]func(r source, n int) []V{
 		for i := range Flat(live) {
 			Flat(live)[i] = float64(min(r.IntN(n), 1))
 		}
-		x := r.signal(n*len(live) + 1)
+		x := r.signal(Width*n*len(live) + 1)
 		Standardize(x[:len(x)-1], live, float64(r.IntN(30)))
 		return x
 	},
 	"Pass": func(r source, n int) (out []V) {
 		for radix := 2; radix <= 5; radix++ {
-			span := 1 + r.IntN(4)
-			y := r.pair(radix*span*n + 1)
-			Pass(radix, y, r.pair(radix*span*n), span, r.factors(n*(radix-1)))
-			out = append(out, both(y)...)
+			size := radix * n * (1 + r.IntN(4))
+			y, z := r.pair(size+1), r.pair(size+1)
+			Pass(radix, y, r.pair(size), r.factors(n*(radix-1)))
+			Pass(radix, y, y.Slice(0, size), r.factors(n*(radix-1)))
+			LastPass(radix, z.Slice(0, size), y, r.Perm(size / radix)[:n])
+			out = slices.Concat(out, both(y), both(z))
 		}
 		return out
 	},

@@ -12,7 +12,7 @@ import (
 func TestEigenvaluesAgreeWithGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, n := range []int{1, 2, 3, 4, 7, 8, 9, 16, 17, 72} {
-		e := NewEigen(n)
+		e, f, previous, before := NewEigen(n), NewEigen(n), make([]float64, n*n), make([]float64, n)
 		for round := range 30 {
 			// Low ranks and entries of -1, 0 and 1 give repeated eigenvalues and empty rows.
 			x := mat.NewDense(n, 1+random.IntN(2*n), nil)
@@ -26,7 +26,13 @@ func TestEigenvaluesAgreeWithGonum(t *testing.T) {
 			if !reference.Factorize(&a, false) {
 				t.Fatal("gonum did not converge")
 			}
-			got := slices.Sorted(slices.Values(e.Values(mat.DenseCopyOf(&a).RawMatrix().Data)))
+			entries := mat.DenseCopyOf(&a).RawMatrix().Data
+			values, again := Eigenvalues(e, f, entries, previous)
+			if !slices.Equal(again, before) {
+				t.Fatalf("size %d, round %d: beside another matrix the last has %v, not %v", n, round, again, before)
+			}
+			previous, before = entries, slices.Clone(values)
+			got := slices.Sorted(slices.Values(values))
 			for i, want := range reference.Values(nil) {
 				if !(math.Abs(got[i]-want) < 1e-12) {
 					t.Fatalf("size %d, round %d: eigenvalue %d is %v, want %v", n, round, i, got[i], want)

@@ -19,9 +19,10 @@ type Normal struct {
 	// matrix is size by size, and only its upper triangle counts. The factorization overwrites it.
 	matrix []float64
 	// inverses holds the reciprocal of each pivot, or 0 for a regressor that is left out.
-	inverses             []float64
-	weights, probe       []float64
-	solution, correction []float64
+	inverses []float64
+	// diagonals is the diagonal before the factorization, and probe a right-hand side that estimates the condition.
+	diagonals, weights, probe []float64
+	solution, correction      []float64
 }
 
 // NewNormal prepares for X of equations by unknowns and Y of equations by targets.
@@ -30,59 +31,61 @@ func NewNormal(unknowns, targets, equations int) *Normal {
 	size := unknowns + targets
 	return &Normal{
 		unknowns: unknowns, size: size, equations: equations, matrix: make([]float64, size*size),
-		inverses: make([]float64, unknowns), weights: make([]float64, unknowns), probe: make([]float64, unknowns),
+		inverses: make([]float64, unknowns), diagonals: make([]float64, size),
+		weights: make([]float64, size), probe: make([]float64, size),
 		solution: make([]float64, unknowns*targets), correction: make([]float64, unknowns*targets),
 	}
 }
 
 // SetTile sets the products from the given row and column on, or their mirror image if that is the upper one.
 func (n *Normal) SetTile(row, column int, tile *[lanes.Width]lanes.V) {
+	matrix, stride := lanes.Vectors(n.matrix), n.size/lanes.Width
+	if row > column {
+		lanes.Transpose(matrix[column*stride+row/lanes.Width:], stride, tile)
+		return
+	}
+	first := row*stride + column/lanes.Width
 	for i := range tile {
-		if row <= column {
-			*(*lanes.V)(n.matrix[(row+i)*n.size+column:]) = tile[i]
-			continue
-		}
-		for j, v := range &tile[i] {
-			n.matrix[(column+j)*n.size+row+i] = v
-		}
+		matrix[first+i*stride] = tile[i]
 	}
 }
 
-// eliminate takes the earlier rows out of row k, from the given column on.
-func (n *Normal) eliminate(k, column int) {
-	weights := n.weights[:min(k, n.unknowns)]
-	for j := range weights {
-		weights[j] = -n.matrix[j*n.size+k] * n.inverses[j]
+// eliminate takes row k, whose pivot is not left out, out of the later rows and their entries of the probe.
+func (n *Normal) eliminate(k int, probe float64, anyEmpty bool) {
+	first, minus := (k+1)&^(lanes.Width-1), -n.inverses[k]
+	row, weights := lanes.Vectors(n.matrix[k*n.size+first:(k+1)*n.size]), lanes.Vectors(n.weights[first:])
+	lanes.Affine(weights, row, &lanes.V{}, &lanes.V{minus, minus, minus, minus, minus, minus, minus, minus})
+	for i := k + 1; anyEmpty && i < n.size; i++ {
+		if n.diagonals[i] <= 0 {
+			n.weights[i] = 0
+		}
 	}
-	lanes.Combine(n.matrix[k*n.size+column:(k+1)*n.size], n.matrix[column:], n.size, weights)
+	lanes.AddUpper(lanes.Vectors(n.matrix[(k+1)*n.size+first:]), n.size/lanes.Width, n.weights[k+1:], row)
+	lanes.AddOuter(lanes.Vectors(n.probe[first:]), 0, []float64{probe}, weights)
 }
 
 // Solve finds the solution, and returns an estimate of how much it magnifies rounding errors: the norm of the
 // inverse of the equilibrated matrix, or the most that a target's energy exceeds that of its residual.
 func (n *Normal) Solve() (condition float64) {
-	var rank int
-	for k := range n.size {
-		diagonal := n.matrix[k*n.size+k]
-		if k < n.unknowns {
-			n.inverses[k], n.probe[k] = 0, 0
-		}
-		if diagonal <= 0 {
-			continue
-		}
-		n.eliminate(k, k&^(lanes.Width-1))
+	rank, anyEmpty := 0, false
+	for k := range n.diagonals {
+		n.diagonals[k] = n.matrix[k*n.size+k]
+		anyEmpty = anyEmpty || n.diagonals[k] <= 0
+	}
+	clear(n.inverses)
+	clear(n.probe)
+	for k, diagonal := range n.diagonals {
 		switch pivot := n.matrix[k*n.size+k]; {
+		case diagonal <= 0:
 		case k >= n.unknowns:
 			condition = max(condition, diagonal/max(pivot, singular*diagonal))
 		case pivot > singular*diagonal && rank < n.equations:
 			n.inverses[k] = 1 / pivot
 			rank++
-			// One more right-hand side, whose signs are chosen to make its solution grow.
-			var sum float64
-			for j, w := range n.weights[:k] {
-				sum += w * n.probe[j]
-			}
-			n.probe[k] = sum + math.Copysign(math.Sqrt(diagonal), sum)
-			condition += n.probe[k] * n.probe[k] * n.inverses[k]
+			// The probe's signs are chosen to make its solution grow.
+			probe := n.probe[k] + math.Copysign(math.Sqrt(diagonal), n.probe[k])
+			condition += probe * probe * n.inverses[k]
+			n.eliminate(k, probe, anyEmpty)
 		}
 	}
 	n.substitute(n.solution)
@@ -93,7 +96,11 @@ func (n *Normal) Solve() (condition float64) {
 // It returns the size of the change, relative to the solution.
 func (n *Normal) Correct() float64 {
 	for k := range n.unknowns {
-		n.eliminate(k, n.unknowns)
+		weights := n.weights[:k]
+		for j := range weights {
+			weights[j] = -n.matrix[j*n.size+k] * n.inverses[j]
+		}
+		lanes.Combine(n.matrix[k*n.size+n.unknowns:(k+1)*n.size], n.matrix[n.unknowns:], n.size, weights)
 	}
 	n.substitute(n.correction)
 	var change, size float64
@@ -109,22 +116,24 @@ func (n *Normal) substitute(x []float64) {
 	targets := n.size - n.unknowns
 	for k := n.unknowns - 1; k >= 0; k-- {
 		row, unknown := n.matrix[k*n.size:][:n.size], x[k*targets:][:targets]
-		clear(unknown)
 		if n.inverses[k] == 0 {
+			clear(unknown)
 			continue
 		}
-		lanes.Combine(unknown, x[(k+1)*targets:], targets, row[k+1:n.unknowns])
-		for i, v := range row[n.unknowns:] {
-			unknown[i] = (v - unknown[i]) * n.inverses[k]
-		}
+		later, target := lanes.Vectors(x[(k+1)*targets:]), lanes.Vectors(row[n.unknowns:])
+		lanes.Substitute(lanes.Vectors(unknown), later, target, row[k+1:n.unknowns], n.inverses[k])
 	}
 }
 
-// Solution returns the coefficients of regressor k, one for each target.
-func (n *Normal) Solution(k int) []float64 {
+// Solutions returns the coefficients of so many regressors from k on. Each has one for each target.
+func (n *Normal) Solutions(k, count int) []float64 {
 	targets := n.size - n.unknowns
-	return n.solution[k*targets:][:targets]
+	return n.solution[k*targets:][:count*targets]
 }
 
-// Residual returns the product of the residuals of the targets a ≤ b, as Solve left them.
-func (n *Normal) Residual(a, b int) float64 { return n.matrix[(n.unknowns+a)*n.size+n.unknowns+b] }
+// Residuals returns the products of the residuals of target a with those of itself and of each later target,
+// as Solve left them.
+func (n *Normal) Residuals(a int) []float64 {
+	k := n.unknowns + a
+	return n.matrix[k*n.size+k : (k+1)*n.size]
+}
