@@ -169,7 +169,11 @@ func (c *Client) Predict(ctx context.Context, p Prediction) (*Predictions, error
 		set.Recordings = slices.DeleteFunc(set.Recordings, func(r recording.Recording) bool { return !r.Unlabelled })
 	}
 	if p.Accept != nil {
-		if err := p.Accept(len(set.Recordings)); err != nil {
+		paths := map[string]bool{} // a feature table is one file of many parts
+		for i := range set.Recordings {
+			paths[set.Recordings[i].Path] = true
+		}
+		if err := p.Accept(len(paths)); err != nil {
 			return nil, err
 		}
 	}
@@ -231,8 +235,8 @@ func explainReading(err error, inherited recording.Reading) error {
 // Detection says which signal to watch, and with what.
 type Detection struct {
 	Model *Model
-	// Path is one recording. Without it Input is read, which has a line of numbers for each instant, after an optional
-	// line of channel names.
+	// Path is one recording, in one file or in several contiguous ones. Without it Input is read, which has a line of
+	// numbers for each instant, after an optional line of channel names.
 	Path  string
 	Input io.Reader
 	// Subject and Target choose the detector. They default to the recording's subject and to its first target.
@@ -262,8 +266,10 @@ func (c *Client) Detect(ctx context.Context, w io.Writer, d Detection) error {
 	if err != nil {
 		return err
 	}
-	if len(set.Recordings) != 1 || set.Recordings[0].Table {
-		return fault.Inputf("%s is not one recording; name one file, or use predict", d.Path)
+	signal := predict.OneSignal(set.Recordings)
+	if signal == nil {
+		return fault.Inputf("%s is not one recording; name one file, or files that follow each other with no gap, "+
+			"or use predict", d.Path)
 	}
-	return watch.Recording(ctx, set.Root, &set.Recordings[0])
+	return watch.Recording(ctx, set.Root, signal)
 }

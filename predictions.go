@@ -46,7 +46,7 @@ func (p *Predictions) Summary(length time.Duration) ([]Period, error) {
 	if length != 0 && length < time.Minute {
 		return nil, fault.Inputf("a summary's periods must be at least a minute long, not %s", length)
 	}
-	periods, warnings, err := predict.Summarize(p.scored, length.Seconds())
+	periods, warnings, err := predict.Summarize(predict.Signals(p.scored), length.Seconds())
 	p.warn(warnings...)
 	return periods, err
 }
@@ -58,14 +58,16 @@ func (p *Predictions) WriteSubmission(w io.Writer) error {
 
 // WriteEvents writes the alarms of the only recording as an SzCORE events file.
 func (p *Predictions) WriteEvents(w io.Writer) error {
-	if len(p.scored) != 1 {
-		return fault.Inputf("each of %d recordings gets an events file; name a folder for them", len(p.scored))
+	files := predict.Files(p.scored)
+	if len(files) != 1 {
+		return fault.Inputf("each of %d recordings gets an events file; name a folder for them", len(files))
 	}
-	return predict.WriteEvents(w, p.scored[0])
+	return predict.WriteEvents(w, files[0])
 }
 
 // WriteEventFiles writes an SzCORE events file for each recording under dir, named as BIDS does, and returns how many.
 // It never replaces a file, which may be a reference.
 func (p *Predictions) WriteEventFiles(dir string) (int, error) {
-	return len(p.scored), predict.WriteEventFiles(dir, p.scored)
+	files := predict.Files(p.scored)
+	return len(files), predict.WriteEventFiles(dir, files)
 }

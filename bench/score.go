@@ -21,7 +21,8 @@ func init() {
 	registerJob("score", scoreJob)
 }
 
-func benchScore(b *bench) error {
+// writeScores writes a matrix of simulated scores, labels and folds.
+func (b *bench) writeScores() (path string, err error) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var scores, labels, folds []float32
 	for row := range scoreRecordings * scoreSeconds {
@@ -33,7 +34,11 @@ func benchScore(b *bench) error {
 		scores, labels = append(scores, 0.3*label+0.7*noise*noise*noise), append(labels, label)
 		folds = append(folds, float32(row/scoreSeconds%scoreFolds))
 	}
-	path, err := b.writeMatrix([][]float32{scores, labels, folds})
+	return b.writeMatrix([][]float32{scores, labels, folds})
+}
+
+func benchScore(b *bench) error {
+	path, err := b.writeScores()
 	if err != nil {
 		return err
 	}
@@ -43,10 +48,11 @@ func benchScore(b *bench) error {
 	})
 }
 
-func scoreJob(args []string) (result, error) {
-	columns, err := readMatrix(args[0])
+// readStretches reads what writeScores wrote.
+func readStretches(path string) ([]score.Stretch, error) {
+	columns, err := readMatrix(path)
 	if err != nil {
-		return result{}, err
+		return nil, err
 	}
 	stretches := make([]score.Stretch, scoreRecordings)
 	for r := range stretches {
@@ -59,6 +65,14 @@ func scoreJob(args []string) (result, error) {
 			s.Ends, s.Labels = append(s.Ends, float64(i+1)), append(s.Labels, int8(label))
 		}
 		stretches[r] = s
+	}
+	return stretches, nil
+}
+
+func scoreJob(args []string) (result, error) {
+	stretches, err := readStretches(args[0])
+	if err != nil {
+		return result{}, err
 	}
 	start := cpuSeconds()
 	held, thresholds := score.NewHeld(stretches, false), map[int]float64{}

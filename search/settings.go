@@ -56,7 +56,7 @@ var (
 		{Name: "after", Type: step.Duration, Default: usual, Words: []string{usual}, Max: week,
 			Help: "an alarm this long after a seizure is not false; usual is 60s"},
 		{Name: "merge", Type: step.Duration, Default: usual, Words: []string{usual}, Max: week,
-			Help: "SzCORE's event scores merge events nearer than this; usual is 90s"},
+			Help: "SzCORE's event scores merge events nearer than this, usually 90s; if it is written, so do predict and detect"},
 		{Name: auto, Type: step.Bool, Default: false,
 			Help: "shorten the usual before and after for a subject whose seizures are frequent, but not in SzCORE's scores"},
 	}}

@@ -14,6 +14,7 @@ import (
 
 func (a *app) score() *cobra.Command {
 	var duration float64
+	spans := score.DefaultSpans()
 	var format *choice
 	cmd := &cobra.Command{
 		Use:   "score REFERENCE HYPOTHESIS",
@@ -38,7 +39,10 @@ func (a *app) score() *cobra.Command {
 			if !(duration > 0 && duration <= mostSeconds) {
 				return fault.Inputf("neither %s nor %s has a recordingDuration up to %g s; give the recording's length with --duration SECONDS", args[0], args[1], mostSeconds)
 			}
-			agreement := score.SzCORE(lists[0], lists[1], duration)
+			if !(min(spans.EventBefore, spans.EventAfter, spans.Merge) >= 0) {
+				return fault.Inputf("--before, --after and --merge are seconds, and must be 0 or more")
+			}
+			agreement := spans.SzCORE(lists[0], lists[1], duration)
 			if format.value == "json" {
 				return render.JSON(a.out, agreement)
 			}
@@ -47,6 +51,9 @@ func (a *app) score() *cobra.Command {
 	}
 	format = formatFlag(cmd.Flags(), "table", "json", "csv")
 	cmd.Flags().Float64Var(&duration, "duration", 0, "the recording's length in `seconds`, where the files do not state it")
+	cmd.Flags().Float64Var(&spans.EventBefore, "before", spans.EventBefore, "an alarm so many `seconds` before a seizure hits it")
+	cmd.Flags().Float64Var(&spans.EventAfter, "after", spans.EventAfter, "an alarm so many `seconds` after a seizure hits it")
+	cmd.Flags().Float64Var(&spans.Merge, "merge", spans.Merge, "events less than so many `seconds` apart are merged")
 	return cmd
 }
 

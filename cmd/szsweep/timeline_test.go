@@ -10,8 +10,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/search/score"
 )
 
 // trace is a simulated recording of two channels, as lines of CSV, with its seizures as ranges of lines.
@@ -107,6 +109,11 @@ rank_by: seizure_f1
 	model := d.path("whole.model")
 	d.ok("export", "whole", "-o", model)
 	wantWindows := d.table(d.ok("predict", "--model", model, d.path("whole")))[1:]
+	wantAlarms := d.ok("detect", "--model", model, d.path("whole"))
+	wantSummary := d.ok("predict", "--model", model, d.path("whole"), "--summary", "hour")
+	if !strings.Contains(wantAlarms, ",on,") {
+		t.Fatalf("no alarm in:\n%s", wantAlarms)
+	}
 
 	for seed := range uint64(3) {
 		// One cut falls in a seizure, one in a preictal period, and one leaves a file shorter than a window.
@@ -125,6 +132,12 @@ rank_by: seizure_f1
 			}
 		}
 		d.sameWindows(d.table(d.ok("predict", "--model", model, d.path(folder)))[1:], wantWindows, firstLines)
+		if got := d.ok("detect", "--model", model, d.path(folder)); got != wantAlarms {
+			t.Errorf("cut at %v, detect gives\n%s\nand gave\n%s", cuts, got, wantAlarms)
+		}
+		if got := d.ok("predict", "--model", model, d.path(folder), "--summary", "hour"); got != wantSummary {
+			t.Errorf("cut at %v, the summary is\n%s\nand was\n%s", cuts, got, wantSummary)
+		}
 	}
 }
 
@@ -266,7 +279,52 @@ func TestAFeatureTableWithStartsIsATimeline(t *testing.T) {
 	if len(lines) != 300 {
 		t.Errorf("%d rows", len(lines))
 	}
+	if total := decoded[[]szsweep.Period](d, "predict", "--model", model, file, "--summary", "total")[0]; total.Seizures != 25 ||
+		total.TimeInSeizure != 250 || total.Recorded != 1500 {
+		t.Errorf("%+v", total)
+	}
+	d.contains(d.ok("predict", "--model", model, file, "--format", "events"), "\n1015\t10\tsz")
 	d.refused(`in a column "start"`, "predict", "--model", model, d.write("bare.csv", timedTable("ictal", false)))
+}
+
+func TestWrittenSpansReachTheModelAndTheScoreCommand(t *testing.T) {
+	d := newDesk(t)
+	file := d.write("t.csv", timedTable("ictal", true))
+	// An alarm on each seizure, and a false one that begins 20 s after a seizure ends, and ends 20 s before the next.
+	for merge, want := range map[int][2]float64{20: {30, 25}, 21: {20, 25}, 46: {1, 1}} {
+		name := fmt.Sprint("merge", merge)
+		m := d.sweep(fmt.Sprintf("data: t.csv\nspace: {classifier: logistic}\nspans: {before: 0s, after: 0s, merge: %ds}", merge),
+			"--name", name).Leaderboard[0].Metrics
+		events := d.ok("predict", name, file, "--format", "events")
+		// Each of the five groups is scored as a recording of its own, so a sweep merges no further than that.
+		if got := float64(strings.Count(events, "\tsz")); got != want[0] || m["event_reference"] != max(5, want[1]) {
+			t.Errorf("%s: %v events, and %v", name, got, m)
+		}
+	}
+	reference := d.write("reference.tsv", "onset\tduration\teventType\n10\t5\tsz\n40\t5\tsz\n")
+	found := d.write("found.tsv", "onset\tduration\teventType\n11\t2\tsz\n30\t2\tsz\n")
+	if usual := decoded[score.Agreement](d, "score", reference, found, "--duration", "60").Event; usual.Reference != 1 || usual.FP != 0 {
+		t.Errorf("SzCORE's own spans: %+v", usual)
+	}
+	narrow := decoded[score.Agreement](d, "score", reference, found, "--duration", "60", "--before", "1", "--after", "1", "--merge", "0")
+	if e := narrow.Event; e.Reference != 2 || e.TP != 1 || e.FP != 1 {
+		t.Errorf("narrow spans: %+v", e)
+	}
+}
+
+func TestBriefSeizuresAreHeldOutApartUnderNarrowSpans(t *testing.T) {
+	d := newDesk(t)
+	var onsets []int
+	for onset := 10; onset < 380; onset += 40 {
+		onsets = append(onsets, onset)
+	}
+	d.writeCut("absences", newTrace(8, 400, onsets...), 0)
+	const source = "data: absences\nspace: {features: line_length, classifier: logistic}\n"
+	d.refused("lie too close together", "run", d.write("s.yaml", source))
+	m := d.sweep(source + "spans: {auto: true}").Leaderboard[0].Metrics
+	if _, hasBackground := m["false_alarms_per_day"]; !hasBackground || m["seizures"] != 10 || m["event_reference"] >= 10 {
+		t.Errorf("ten seizures, which SzCORE still merges: %v", m)
+	}
 }
 
 func TestATimedTableOfPreictalRows(t *testing.T) {

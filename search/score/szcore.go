@@ -35,9 +35,13 @@ type Agreement struct {
 // SzCORE scores the alarms in one recording against its seizures. Events may be in any order and may
 // overlap; what lies outside the recording is ignored.
 func SzCORE(reference, hypothesis []Event, duration float64) Agreement {
+	return DefaultSpans().SzCORE(reference, hypothesis, duration)
+}
+
+// SzCORE is like the function [SzCORE], but widens and merges events by these spans.
+func (s Spans) SzCORE(reference, hypothesis []Event, duration float64) Agreement {
 	var m matches
-	match(slices.Clone(reference), slices.Clone(hypothesis), 0, duration, DefaultSpans(),
-		func(float64) *matches { return &m })
+	match(slices.Clone(reference), slices.Clone(hypothesis), 0, duration, s, func(float64) *matches { return &m })
 	return Agreement{m.event.counts(duration), m.sample.counts(duration), duration}
 }
 

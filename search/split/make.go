@@ -142,7 +142,8 @@ func (l layout) checkSeizures(least int) error {
 			"use the scheme grouped", groups)
 	}
 	return step.Inapplicable("its %d seizures share one group, or lie too close together to be held out apart; "+
-		"give them separate groups, or add recordings with another seizure", seizures)
+		"give them separate groups, write `spans: {auto: true}` if they are frequent, or add recordings with another seizure",
+		seizures)
 }
 
 func (l layout) checkBackground(least int) error {

@@ -57,6 +57,8 @@ type Detector struct {
 	Calibrator score.Calibrator `json:"calibrator"`
 	Alarm      step.Step        `json:"alarm,omitzero"`
 	Combine    string           `json:"combine,omitempty"`
+	// Merge is the seconds below which two alarms are reported as one event. It is 0 unless the sweep wrote spans.merge.
+	Merge float64 `json:"merge,omitempty"`
 	// LearnedFrom lists the subjects whose recordings any member was fitted on.
 	LearnedFrom []string `json:"learned_from,omitempty"`
 }

@@ -137,19 +137,26 @@ func (m memory) Read(first int64, n int) ([][]float64, error) {
 // Memory returns a source of whole channels.
 func Memory(x [][]float64) extract.Source { return memory{x: x} }
 
-// Events joins windows with the alarm on into events, as a sweep's metrics do.
+// Events joins windows with the alarm on into events, as a sweep's metrics do. Alarms that are less than the
+// detector's Merge apart make one event, whose end is therefore known only that much later.
 type Events struct {
 	step    float64
+	merge   float64
 	open    bool
 	current dataset.Event
 }
 
 // NewEvents returns a joiner of the detector's windows.
-func (d *Detector) NewEvents() *Events { return &Events{step: d.Step()} }
+func (d *Detector) NewEvents() *Events { return &Events{step: d.Step(), merge: d.Merge} }
 
 // Push takes the next window. It reports whether an alarm begins with it, and returns one that has just ended, or nil.
 func (e *Events) Push(w Window) (begins bool, ended *dataset.Event) {
-	if follows := w.End-(e.current.Onset+e.current.Duration) < 1.5*e.step; !w.Alarm || !follows {
+	since := w.End - e.current.End()
+	goesOn := since < e.merge-1e-6 // the next window could still be near enough
+	if w.Alarm {
+		goesOn = since < 1.5*e.step || since-e.step < e.merge-1e-6
+	}
+	if !goesOn {
 		ended = e.Close()
 	}
 	if begins = w.Alarm && !e.open; begins {

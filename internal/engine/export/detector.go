@@ -65,6 +65,9 @@ func (e exporter) detector(ctx context.Context, id api.BoardID) (detector.Detect
 	}
 	best := trials[0].record.Spec
 	d.Alarm, d.Combine = best.Alarm, best.Combine
+	if merge := e.study.Sweep.Spans.Merge; merge != nil {
+		d.Merge = *merge
+	}
 	if d.Threshold, _, err = score.Learn(best.Threshold, best.Alarm, d.Calibrate(candidates)); err != nil {
 		return d, fault.Inputf("%s: %w", id.Subject, err)
 	}

@@ -17,7 +17,7 @@ import (
 // separate clips that are alike.
 type batch struct {
 	// joined is nil unless the files are scored as one signal.
-	joined *recording.Recording
+	joined *Scored
 	files  []*Scored
 }
 
@@ -88,9 +88,6 @@ func joinSubject(subject []Scored) ([]batch, error) {
 	}
 	for _, r := range slices.Concat(recording.Join(files), recording.JoinRows(rows, subject[0].Detectors[0].Step(), false)) {
 		var b batch
-		if r.Joined != nil {
-			b.joined = r
-		}
 		for _, file := range r.Files() {
 			key := keyOf(&file)
 			b.files = append(b.files, scored[key][0])
@@ -98,9 +95,41 @@ func joinSubject(subject []Scored) ([]batch, error) {
 				scored[key] = scored[key][1:]
 			}
 		}
+		if r.Joined != nil {
+			b.link(r)
+		}
 		batches = append(batches, b)
 	}
 	return batches, nil
+}
+
+// link makes the batch's files the parts of a joined recording.
+func (b *batch) link(r *recording.Recording) {
+	b.joined = new(newScored(r, b.files[0].Detectors))
+	b.joined.events = make([][]recording.Event, len(b.joined.Detectors))
+	for _, portion := range r.Joined.Portions {
+		b.files[portion.File].whole, b.files[portion.File].origin = b.joined, portion.Origin
+	}
+}
+
+// Signals returns what was scored in one go: the files or parts of a table that were joined are replaced by the whole.
+func Signals(all []Scored) []Scored { return wholes(all, func(Scored) bool { return true }) }
+
+// Files returns one entry for each file: the parts of a feature table that were joined are replaced by the whole.
+func Files(all []Scored) []Scored { return wholes(all, func(s Scored) bool { return s.Table }) }
+
+func wholes(all []Scored, replace func(Scored) bool) (out []Scored) {
+	seen := map[*Scored]bool{}
+	for _, s := range all {
+		switch {
+		case s.whole == nil || !replace(s):
+			out = append(out, s)
+		case !seen[s.whole]:
+			seen[s.whole] = true
+			out = append(out, *s.whole)
+		}
+	}
+	return out
 }
 
 // inTime reports whether a recording is rows of a feature table that are to be scored in time order. It refuses rows
@@ -137,26 +166,34 @@ func needsTimes(d *detector.Detector) bool {
 // scoreJoined scores a batch as one signal, and gives each window to the file in which it ends, on that file's clock.
 // A part of a table gets its windows in the order of its rows.
 func (j Job) scoreJoined(ctx context.Context, b batch, target int) error {
-	scorer, err := detector.NewScorer(ctx, b.files[0].Detectors[target], b.joined, j.Plugins)
+	r, whole := b.joined.Recording, &b.joined.Results[target]
+	scorer, err := detector.NewScorer(ctx, b.joined.Detectors[target], r, j.Plugins)
 	if err != nil {
-		return fault.Inputf("%s: %w", b.joined.Path, err)
+		return fault.Inputf("%s: %w", r.Path, err)
 	}
-	src := NewSource(j.Root, b.joined)
-	defer src.Close()
-	row := int64(0)
-	return scorer.Causally(ctx, src, b.joined, func(w detector.Window) error {
-		portion := b.joined.Joined.At(w.End - 0.5/b.joined.Rate)
-		result := &b.files[portion.File].Results[target]
-		_, w.Start, w.End = b.joined.LocateWindow(w.Start, w.End)
-		if b.joined.Table {
-			result.Windows[portion.From+row-portion.First] = w
-			row++
-		} else {
-			result.Windows = append(result.Windows, w)
+	for _, s := range b.files {
+		if s.Table {
+			s.Results[target].Windows = make([]detector.Window, s.Samples)
 		}
-		result.Score = max(result.Score, w.Score)
+	}
+	src := NewSource(j.Root, r)
+	defer src.Close()
+	err = scorer.Causally(ctx, src, r, func(w detector.Window) error {
+		row := int64(len(whole.Windows))
+		whole.Windows, whole.Score = append(whole.Windows, w), max(whole.Score, w.Score)
+		portion := r.Joined.At(w.End - 0.5/r.Rate)
+		own := &b.files[portion.File].Results[target]
+		_, w.Start, w.End = r.LocateWindow(w.Start, w.End)
+		if r.Table {
+			own.Windows[portion.From+row-portion.First] = w
+		} else {
+			own.Windows = append(own.Windows, w)
+		}
+		own.Score = max(own.Score, w.Score)
 		return nil
 	})
+	b.joined.events[target] = b.joined.alarms(target)
+	return err
 }
 
 // Source reads a recording from a data folder, through all of its files if it was joined. It is for one goroutine.

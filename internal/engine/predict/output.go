@@ -54,9 +54,19 @@ func WriteSubmission(w io.Writer, layout string, all []Scored) error {
 	return csv.NewWriter(w).WriteAll(lines)
 }
 
-// alarms returns the unbroken alarms of one of the recording's detectors.
+// alarms returns the alarms of one of the recording's detectors, as events. Of an alarm that runs across a cut between
+// files, each file has its part.
 func (s Scored) alarms(target int) []recording.Event {
 	var events []recording.Event
+	if s.whole != nil {
+		for _, e := range s.whole.events[target] {
+			from, to := max(0, recording.Tidy(e.Onset-s.origin)), min(s.End(), recording.Tidy(e.End()-s.origin))
+			if from < to {
+				events = append(events, recording.Event{Onset: from, Duration: recording.Tidy(to - from)})
+			}
+		}
+		return events
+	}
 	joiner := s.Detectors[target].NewEvents()
 	for _, window := range s.Results[target].Windows {
 		if _, ended := joiner.Push(window); ended != nil {
@@ -70,7 +80,14 @@ func (s Scored) alarms(target int) []recording.Event {
 }
 
 // WriteEvents writes the alarms of a recording's first detector as an SzCORE events file.
-func WriteEvents(w io.Writer, s Scored) error { return dataset.WriteEvents(w, s.alarms(0), s.End()) }
+// A feature table's times are those of its column "start".
+func WriteEvents(w io.Writer, s Scored) error {
+	origin := 0.0
+	if s.Table && s.Joined != nil {
+		origin = -s.Joined.Portions[0].Origin
+	}
+	return dataset.WriteEvents(w, shifted(s.alarms(0), origin), origin+s.End())
+}
 
 // WriteEventFiles writes each recording's events file under dir, named as BIDS does. It writes none if any would
 // replace a file.

@@ -23,6 +23,17 @@ type Scored struct {
 	Detectors []*detector.Detector
 	// Results has an entry for each detector. A continuous recording's Score is that of its highest window.
 	Results []detector.Clip
+
+	// whole is the signal that the recording was scored as a part of, or nil. origin is the time in that signal from
+	// which the recording counts its own seconds.
+	whole  *Scored
+	origin float64
+	// events holds the alarms of a whole, by detector.
+	events [][]dataset.Event
+}
+
+func newScored(r *dataset.Recording, detectors []*detector.Detector) Scored {
+	return Scored{Recording: r, Detectors: detectors, Results: make([]detector.Clip, len(detectors))}
 }
 
 // Job is recordings to score, and how.
@@ -61,7 +72,7 @@ func Assign(f *detector.File, recordings []dataset.Recording, as string) (scored
 			}
 		}
 		if detectors != nil {
-			scored = append(scored, Scored{r, detectors, make([]detector.Clip, len(detectors))})
+			scored = append(scored, newScored(r, detectors))
 		}
 	}
 	if len(scored) == 0 {
@@ -81,13 +92,6 @@ func (j Job) Run(ctx context.Context, all []Scored) error {
 	done, total := 0, 0
 	for _, b := range batches {
 		total += len(b.files) * len(b.files[0].Detectors)
-		for _, s := range b.files {
-			for i := range s.Results {
-				if b.joined != nil && s.Table && s.Results[i].Windows == nil {
-					s.Results[i].Windows = make([]detector.Window, s.Samples)
-				}
-			}
-		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))

@@ -29,6 +29,22 @@ type Watch struct {
 	Warn        func(string)
 }
 
+// OneSignal returns the recording that the files make together, or nil if they are not one subject's contiguous signal.
+func OneSignal(all []recording.Recording) *recording.Recording {
+	files := make([]*recording.Recording, len(all))
+	for i, file := range all {
+		if file.Table || file.Subject != all[0].Subject {
+			return nil
+		}
+		file.Group = "" // groups only keep folds apart
+		files[i] = &file
+	}
+	if joined := recording.Join(files); len(joined) == 1 {
+		return joined[0]
+	}
+	return nil
+}
+
 // Recording watches a recording whose path starts from root.
 func (w Watch) Recording(ctx context.Context, root string, r *recording.Recording) error {
 	chosen, err := w.choose(r)
@@ -39,10 +55,7 @@ func (w Watch) Recording(ctx context.Context, root string, r *recording.Recordin
 	if err != nil {
 		return err
 	}
-	reader, err := format.Open(root, r)
-	if err != nil {
-		return err
-	}
+	reader := NewSource(root, r)
 	defer reader.Close()
 	log := w.newLog(chosen)
 	return cmp.Or(scorer.Causally(ctx, reader, r, log.window), log.close())
@@ -148,7 +161,7 @@ func microvolts(samples [][]float64, columns []int, gain float64) [][]float64 {
 }
 
 func (w Watch) choose(r *recording.Recording) (*detector.Detector, error) {
-	scored, warnings, err := Assign(w.File, []recording.Recording{*r}, w.Subject)
+	scored, warnings, err := Assign(w.File, r.Files(), w.Subject)
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // Inspection is what was understood of a data set.
@@ -100,7 +101,9 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 			subject.Rates = append(subject.Rates, r.Rate)
 		}
 		for _, name := range r.LeftOut {
-			leftOut[name] = true
+			if s.rowStep == 0 || text.Key(name) != "start" {
+				leftOut[name] = true
+			}
 		}
 	}
 	labelled := slices.DeleteFunc(slices.Clone(files), func(r *dataset.Recording) bool { return r.Unlabelled })
