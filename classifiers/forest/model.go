@@ -9,7 +9,6 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/internal/ensemble"
-	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
 // node is a test or a leaf. A row goes left, to the next node, if its column is at most value.
@@ -101,75 +100,4 @@ func nextBlock(rows []int32) []int32 {
 		n++
 	}
 	return rows[:n]
-}
-
-// walker sends a block of rows down trees together, dividing the list of rows at each node.
-// That reads one column at a time and has no branch for each row.
-type walker struct {
-	columns            [][]float32
-	block, rows, spare []int32
-	sums               [2][]float64 // by class, then by row from the block's first
-	waiting            []visit
-}
-
-type visit struct{ node, from, to uint32 }
-
-func newWalker(x classifiers.Matrix, rows int) *walker {
-	return &walker{columns: valuesOf(x), rows: make([]int32, rows), spare: make([]int32, rows+kernel.Slack)}
-}
-
-func valuesOf(x classifiers.Matrix) [][]float32 {
-	columns := make([][]float32, len(x))
-	for j, column := range x {
-		if column != nil {
-			columns[j] = column.Values
-		}
-	}
-	return columns
-}
-
-func (w *walker) start(block []int32) {
-	w.block = block
-	for class := range w.sums {
-		w.sums[class] = append(w.sums[class][:0], make([]float64, block[len(block)-1]-block[0]+1)...)
-	}
-}
-
-func (w *walker) descend(tree []node) {
-	waiting := w.waiting[:0]
-	at := visit{0, 0, uint32(copy(w.rows, w.block))}
-	for {
-		n, rows := tree[at.node], w.rows[at.from:at.to]
-		if n.column >= 0 {
-			middle := at.from + uint32(kernel.Partition(rows, w.spare, w.columns[n.column], n.value))
-			switch middle {
-			case at.from:
-				at.node = n.right
-			case at.to:
-				at.node++
-			default:
-				waiting = append(waiting, visit{n.right, middle, at.to})
-				at = visit{at.node + 1, at.from, middle}
-			}
-			continue
-		}
-		score1, score2 := n.scores()
-		w.add(w.sums[0], rows, score1)
-		w.add(w.sums[1], rows, score2)
-		if len(waiting) == 0 {
-			w.waiting = waiting
-			return
-		}
-		at, waiting = waiting[len(waiting)-1], waiting[:len(waiting)-1]
-	}
-}
-
-func (w *walker) add(sums []float64, rows []int32, score float32) {
-	if score == 0 {
-		return
-	}
-	first := w.block[0]
-	for _, row := range rows {
-		sums[row-first] += float64(score)
-	}
 }

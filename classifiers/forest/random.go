@@ -7,25 +7,44 @@ import (
 	"github.com/szsweep/szsweep/classifiers/internal/kernel"
 )
 
-// randomSplitter draws one cut for each candidate. A node's rows stay ordered by class, so that
-// counting a class is counting within one stretch of values.
+// randomSplitter draws one cut for each candidate. A large node keeps its rows as a mask. Any other lists them
+// ordered by class, so that counting a class is counting within one stretch of values.
 type randomSplitter struct {
 	*problem
+	dense       *denseNodes
 	layout      *layout
 	rows, spare []int32 // as the layout numbers them; one that was drawn twice is listed twice
-	values      [][kernel.Batch]float32
+	// These describe the columns that were last gathered.
+	values [][kernel.Batch]float32
+	ranges kernel.Ranges
+	cuts   [kernel.MaxGathered]float32
+}
+
+// choice is a node's best cut so far. Its score is negative if there is none.
+type choice struct {
+	score float32
+	test  node
+	left  counts
 }
 
 func newRandomSplitter(_ context.Context, p *problem) (splitter, error) {
-	n := len(p.Rows)
+	listed := len(p.Rows)
+	if !p.bootstrap {
+		listed = min(listed, mostListed(extent(p.Rows)))
+	}
+	batches := (min(p.candidates, kernel.MaxGathered) + kernel.Batch - 1) / kernel.Batch
 	return &randomSplitter{
-		problem: p, layout: newLayout(p), rows: make([]int32, n),
-		spare: make([]int32, n+kernel.Slack), values: make([][kernel.Batch]float32, n),
+		problem: p, dense: newDenseNodes(p), layout: newLayout(p), rows: make([]int32, len(p.Rows)),
+		spare: make([]int32, listed+kernel.Slack), values: make([][kernel.Batch]float32, batches*listed),
 	}, nil
 }
 
 func (r *randomSplitter) root(draws []uint8) span {
 	r.layout.restart()
+	if !r.bootstrap { // A mask cannot hold a row twice.
+		r.dense.restart()
+		return span{0, len(r.rows), r.counts}
+	}
 	var c counts
 	for i, d := range draws {
 		c[r.Labels[i]] += int32(d)
@@ -52,44 +71,79 @@ func (r *randomSplitter) finish(w [3]float64) node {
 }
 
 func (r *randomSplitter) split(s span, random *source) (node, span, bool) {
-	rows := r.rows[s.from:s.to]
-	columns := r.layout.enter(s, rows)
-	var test node
-	var left counts
-	best := float32(-1)
+	var best choice
+	switch mask := r.dense.take(s); {
+	case mask == nil:
+		best = r.splitListed(s, random)
+	case s.to-s.from > mostListed(r.dense.extent):
+		best = r.splitDense(s, mask, random)
+	default:
+		r.dense.list(mask, s, r.rows[s.from:s.to])
+		r.dense.release(mask)
+		best = r.splitListed(s, random)
+	}
+	return best.test, span{s.from, s.from + int(best.left.total()), best.left}, best.score >= 0
+}
+
+// score judges the cut that sends n of a node's rows left, or returns -1 if a side is too small.
+func (r *randomSplitter) score(rows int, n, n1, n2 int32) float32 {
+	if min(int(n), rows-int(n)) < r.leaf {
+		return -1
+	}
+	return r.impurity.score(n, n1, n2)
+}
+
+func (r *randomSplitter) splitListed(s span, random *source) choice {
+	rows, best := r.rows[s.from:s.to], choice{score: -1}
+	table := r.layout.enter(s, rows)
 	for drawn, tried := 0, 0; tried < r.candidates && drawn < len(r.X); {
 		candidates := random.candidates(drawn, r.candidates-tried)
 		drawn += len(candidates)
-		for batch := range slices.Chunk(candidates, kernel.Batch) {
-			var low, high, cuts [kernel.Batch]float32
-			kernel.Gather(r.values, columns, batch, rows, &low, &high)
-			for lane := range batch {
-				// A column that is constant in the node is no candidate. Its cut leaves the right side empty.
-				cuts[lane] = high[lane]
-				if low[lane] < high[lane] {
-					cuts[lane] = between(low[lane], high[lane], random.fraction())
-					tried++
-				}
-			}
-			var passed [3][kernel.Batch]int32
-			kernel.Count(&passed, r.values, (*[3]int32)(&s.counts), &cuts)
-			for lane, j := range batch {
-				n0, n1, n2 := passed[0][lane], passed[1][lane], passed[2][lane]
-				n := n0 + n1 + n2
-				if min(int(n), len(rows)-int(n)) < r.leaf {
-					continue
-				}
-				if score := r.impurity.score(n, n1, n2); score > best {
-					best, test, left = score, node{column: j, value: cuts[lane]}, counts{n0, n1, n2}
-				}
+		for chosen := range slices.Chunk(candidates, kernel.MaxGathered) {
+			kernel.Gather(r.values, table, chosen, rows, &r.ranges)
+			tried += r.drawCuts(len(chosen), random)
+			r.tryCuts(&best, chosen, s)
+		}
+	}
+	if best.score >= 0 && (r.divisible(best.left) || r.divisible(s.counts.minus(best.left))) {
+		kernel.Partition(rows, r.spare, table.Columns[best.test.column], best.test.value)
+	}
+	return best
+}
+
+// drawCuts draws a cut for each gathered column, and returns how many of them are candidates.
+func (r *randomSplitter) drawCuts(columns int, random *source) (candidates int) {
+	for lane, low := range r.ranges.Low[:columns] {
+		// A column that is constant in the node is no candidate. Its cut leaves the right side empty.
+		cut := r.ranges.High[lane]
+		if low < cut {
+			cut = between(low, cut, random.fraction())
+			candidates++
+		}
+		r.cuts[lane] = cut
+	}
+	return candidates
+}
+
+// tryCuts improves best with the cuts of the gathered columns.
+func (r *randomSplitter) tryCuts(best *choice, columns []int32, s span) {
+	rows := s.to - s.from
+	for first := 0; first < len(columns); first += kernel.Batch {
+		var passed [3][kernel.Batch]int32
+		cuts := (*[kernel.Batch]float32)(r.cuts[first:])
+		kernel.Count(&passed, r.values[first/kernel.Batch*rows:], (*[3]int32)(&s.counts), cuts)
+		for lane := range min(kernel.Batch, len(columns)-first) {
+			n0, n1, n2 := passed[0][lane], passed[1][lane], passed[2][lane]
+			if score := r.score(rows, n0+n1+n2, n1, n2); score > best.score {
+				*best = choice{score, node{column: columns[first+lane], value: cuts[lane]}, counts{n0, n1, n2}}
 			}
 		}
 	}
-	if best < 0 {
-		return node{}, span{}, false
-	}
-	n := kernel.Partition(rows, r.spare, columns[test.column], test.value)
-	return test, span{s.from, s.from + n, left}, true
+}
+
+// divisible reports whether a node with the given counts may be split, so that its rows are needed.
+func (r *randomSplitter) divisible(c counts) bool {
+	return int(c.total()) >= r.problem.split && !c.pure()
 }
 
 // between returns the value that lies the given fraction of the way from low to high, and is below high.

@@ -26,8 +26,11 @@ func main() {
 			w.merge("clean", false)
 			w.sweep("sweepPlain", true)
 			w.sweep("sweepWeighted", false)
+			w.pass()
+			w.extremes()
 		}
 		gather()
+		gatherNarrow()
 		count()
 		partition()
 	case "boosting":

@@ -8,7 +8,11 @@ import (
 
 // These kernels work on one column, eight rows at a time.
 
-const atMost = operand.U8(0x12)
+// These are predicates of VCMPPS, and bits of float32 values.
+const (
+	atMost, atLeast         = operand.U8(0x12), operand.U8(0x1d)
+	infinity, minusInfinity = 0x7f800000, 0xff800000
+)
 
 // values loads the column at the eight rows listed at rows.
 func values(column reg.Register, rows operand.Mem) reg.VecVirtual {

@@ -39,6 +39,16 @@ func sweepPlainAVX2(table *uint32, skip int, cuts int, totals *[3]float32, weigh
 //go:noescape
 func sweepWeightedAVX2(table *uint32, skip int, cuts int, totals *[3]float32, weights *[3]float32, scores *[16]float32, below *[16]uint32, above *[16]uint32)
 
+// passAVX2 is Pass for whole words.
+//
+//go:noescape
+func passAVX2(passed *uint64, mask *uint64, words int, column *float32, next *float32, cut float32) int
+
+// extremesAVX2 is Extremes for whole words.
+//
+//go:noescape
+func extremesAVX2(mask *uint64, words int, column *float32) (low float32, high float32)
+
 // sortBlocksAVX512 sorts each block of eight rows.
 //
 //go:noescape
@@ -64,10 +74,25 @@ func sweepPlainAVX512(table *uint32, skip int, cuts int, totals *[3]float32, wei
 //go:noescape
 func sweepWeightedAVX512(table *uint32, skip int, cuts int, totals *[3]float32, weights *[3]float32, scores *[16]float32, below *[16]uint32, above *[16]uint32)
 
-// gatherAVX2 is Gather.
+// passAVX512 is Pass for whole words.
 //
 //go:noescape
-func gatherAVX2(to *[8]float32, columns *[8]*float32, rows *int32, n int, low *[8]float32, high *[8]float32)
+func passAVX512(passed *uint64, mask *uint64, words int, column *float32, next *float32, cut float32) int
+
+// extremesAVX512 is Extremes for whole words.
+//
+//go:noescape
+func extremesAVX512(mask *uint64, words int, column *float32) (low float32, high float32)
+
+// gatherAVX2 is Gather, given extremes to start from.
+//
+//go:noescape
+func gatherAVX2(to *[8]float32, columns *[32]*float32, batches int, rows *int32, n int, low *[32]float32, high *[32]float32)
+
+// gatherNarrowAVX512 is Gather from a table of narrow rows.
+//
+//go:noescape
+func gatherNarrowAVX512(to *[8]float32, table *float32, batch *int32, lanes int, rows *int32, n int, low *[8]float32, high *[8]float32)
 
 // countAVX2 is Count.
 //

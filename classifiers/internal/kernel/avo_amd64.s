@@ -508,6 +508,207 @@ cut:
 	VZEROUPPER
 	RET
 
+// func passAVX2(passed *uint64, mask *uint64, words int, column *float32, next *float32, cut float32) int
+// Requires: AVX, MMX+, POPCNT
+TEXT ·passAVX2(SB), NOSPLIT, $0-56
+	MOVQ         passed+0(FP), AX
+	MOVQ         mask+8(FP), CX
+	MOVQ         column+24(FP), DX
+	MOVQ         next+32(FP), SI
+	VBROADCASTSS cut+40(FP), Y0
+	XORQ         BX, BX
+	MOVQ         words+16(FP), DI
+
+word:
+	PREFETCHT0 (SI)
+	VCMPPS     $0x1d, (DX), Y0, Y1
+	VMOVMSKPS  Y1, R8
+	VCMPPS     $0x1d, 32(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x08, R9
+	ORQ        R9, R8
+	PREFETCHT0 64(SI)
+	VCMPPS     $0x1d, 64(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x10, R9
+	ORQ        R9, R8
+	VCMPPS     $0x1d, 96(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x18, R9
+	ORQ        R9, R8
+	PREFETCHT0 128(SI)
+	VCMPPS     $0x1d, 128(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x20, R9
+	ORQ        R9, R8
+	VCMPPS     $0x1d, 160(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x28, R9
+	ORQ        R9, R8
+	PREFETCHT0 192(SI)
+	VCMPPS     $0x1d, 192(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x30, R9
+	ORQ        R9, R8
+	VCMPPS     $0x1d, 224(DX), Y0, Y1
+	VMOVMSKPS  Y1, R9
+	SHLQ       $0x38, R9
+	ORQ        R9, R8
+	ANDQ       (CX), R8
+	MOVQ       R8, (AX)
+	POPCNTQ    R8, R8
+	ADDQ       R8, BX
+	ADDQ       $0x08, CX
+	ADDQ       $0x08, AX
+	ADDQ       $0x00000100, SI
+	ADDQ       $0x00000100, DX
+	DECQ       DI
+	JNZ        word
+	MOVQ       BX, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func extremesAVX2(mask *uint64, words int, column *float32) (low float32, high float32)
+// Requires: AVX, AVX2, SSE
+TEXT ·extremesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         mask+0(FP), AX
+	MOVQ         column+16(FP), CX
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Y0
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Y2
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Y3
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Y4
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Y5
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Y6
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Y7
+	MOVQ         words+8(FP), DX
+
+word:
+	VMOVUPS      (CX), Y8
+	VPBROADCASTB (AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y0, Y8, Y0
+	VMAXPS       Y1, Y8, Y1
+	VMOVUPS      32(CX), Y8
+	VPBROADCASTB 1(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y2, Y8, Y2
+	VMAXPS       Y3, Y8, Y3
+	VMOVUPS      64(CX), Y8
+	VPBROADCASTB 2(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y4, Y8, Y4
+	VMAXPS       Y5, Y8, Y5
+	VMOVUPS      96(CX), Y8
+	VPBROADCASTB 3(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y6, Y8, Y6
+	VMAXPS       Y7, Y8, Y7
+	VMOVUPS      128(CX), Y8
+	VPBROADCASTB 4(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y0, Y8, Y0
+	VMAXPS       Y1, Y8, Y1
+	VMOVUPS      160(CX), Y8
+	VPBROADCASTB 5(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y2, Y8, Y2
+	VMAXPS       Y3, Y8, Y3
+	VMOVUPS      192(CX), Y8
+	VPBROADCASTB 6(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y4, Y8, Y4
+	VMAXPS       Y5, Y8, Y5
+	VMOVUPS      224(CX), Y8
+	VPBROADCASTB 7(AX), Y9
+	VPSLLVD      signShifts<>+0(SB), Y9, Y9
+	VPSRAD       $0x1f, Y9, Y9
+	VXORPS       Y10, Y10, Y10
+	VPCMPEQD     Y10, Y9, Y9
+	VPOR         Y9, Y8, Y8
+	VMINPS       Y6, Y8, Y6
+	VMAXPS       Y7, Y8, Y7
+	ADDQ         $0x08, AX
+	ADDQ         $0x00000100, CX
+	DECQ         DX
+	JNZ          word
+	VMINPS       Y2, Y0, Y0
+	VMINPS       Y4, Y0, Y0
+	VMINPS       Y6, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X2
+	VMINPS       X2, X0, X0
+	VPSHUFD      $0x4e, X0, X2
+	VMINPS       X2, X0, X0
+	VPSHUFD      $0xb1, X0, X2
+	VMINPS       X2, X0, X0
+	MOVSS        X0, low+24(FP)
+	VMAXPS       Y3, Y1, Y1
+	VMAXPS       Y5, Y1, Y1
+	VMAXPS       Y7, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X0
+	VMAXPS       X0, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VMAXPS       X0, X1, X1
+	VPSHUFD      $0xb1, X1, X0
+	VMAXPS       X0, X1, X1
+	MOVSS        X1, high+28(FP)
+	VZEROUPPER
+	RET
+
+DATA signShifts<>+0(SB)/4, $0x00000007
+DATA signShifts<>+4(SB)/4, $0x00000006
+DATA signShifts<>+8(SB)/4, $0x00000005
+DATA signShifts<>+12(SB)/4, $0x00000004
+DATA signShifts<>+16(SB)/4, $0x00000003
+DATA signShifts<>+20(SB)/4, $0x00000002
+DATA signShifts<>+24(SB)/4, $0x00000001
+DATA signShifts<>+28(SB)/4, $0x00000000
+GLOBL signShifts<>(SB), RODATA|NOPTR, $32
+
 // func sortBlocksAVX512(table *uint32, blocks int)
 // Requires: AVX, AVX512F
 TEXT ·sortBlocksAVX512(SB), NOSPLIT, $0-16
@@ -921,37 +1122,177 @@ cut:
 	VZEROUPPER
 	RET
 
-// func gatherAVX2(to *[8]float32, columns *[8]*float32, rows *int32, n int, low *[8]float32, high *[8]float32)
-// Requires: AVX, AVX2
-TEXT ·gatherAVX2(SB), NOSPLIT, $0-48
-	MOVQ         columns+8(FP), AX
-	MOVQ         (AX), CX
-	MOVQ         8(AX), DX
-	MOVQ         16(AX), BX
-	MOVQ         24(AX), SI
-	MOVQ         32(AX), DI
-	MOVQ         40(AX), R8
-	MOVQ         48(AX), R9
-	MOVQ         56(AX), AX
-	MOVQ         to+0(FP), R10
-	MOVQ         rows+16(FP), R11
-	MOVL         $0x7f800000, R12
-	VMOVD        R12, X0
-	VPBROADCASTD X0, Y0
-	MOVL         $0xff800000, R12
-	VMOVD        R12, X1
-	VPBROADCASTD X1, Y1
-	MOVQ         n+24(FP), R12
+// func passAVX512(passed *uint64, mask *uint64, words int, column *float32, next *float32, cut float32) int
+// Requires: AVX, AVX512F, MMX+, POPCNT
+TEXT ·passAVX512(SB), NOSPLIT, $0-56
+	MOVQ         passed+0(FP), AX
+	MOVQ         mask+8(FP), CX
+	MOVQ         column+24(FP), DX
+	MOVQ         next+32(FP), SI
+	VBROADCASTSS cut+40(FP), Z0
+	XORQ         BX, BX
+	MOVQ         words+16(FP), DI
+
+word:
+	PREFETCHT0 (SI)
+	VCMPPS     $0x1d, (DX), Z0, K1
+	KMOVW      K1, R8
+	PREFETCHT0 64(SI)
+	VCMPPS     $0x1d, 64(DX), Z0, K1
+	KMOVW      K1, R9
+	SHLQ       $0x10, R9
+	ORQ        R9, R8
+	PREFETCHT0 128(SI)
+	VCMPPS     $0x1d, 128(DX), Z0, K1
+	KMOVW      K1, R9
+	SHLQ       $0x20, R9
+	ORQ        R9, R8
+	PREFETCHT0 192(SI)
+	VCMPPS     $0x1d, 192(DX), Z0, K1
+	KMOVW      K1, R9
+	SHLQ       $0x30, R9
+	ORQ        R9, R8
+	ANDQ       (CX), R8
+	MOVQ       R8, (AX)
+	POPCNTQ    R8, R8
+	ADDQ       R8, BX
+	ADDQ       $0x08, CX
+	ADDQ       $0x08, AX
+	ADDQ       $0x00000100, SI
+	ADDQ       $0x00000100, DX
+	DECQ       DI
+	JNZ        word
+	MOVQ       BX, ret+48(FP)
+	VZEROUPPER
+	RET
+
+// func extremesAVX512(mask *uint64, words int, column *float32) (low float32, high float32)
+// Requires: AVX, AVX512DQ, AVX512F, SSE
+TEXT ·extremesAVX512(SB), NOSPLIT, $0-32
+	MOVQ         mask+0(FP), AX
+	MOVQ         column+16(FP), CX
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X0
+	VPBROADCASTD X0, Z0
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X1
+	VPBROADCASTD X1, Z1
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X2
+	VPBROADCASTD X2, Z2
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X3
+	VPBROADCASTD X3, Z3
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x7f800000, DX
+	VMOVD        DX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         $0xff800000, DX
+	VMOVD        DX, X7
+	VPBROADCASTD X7, Z7
+	MOVQ         words+8(FP), DX
+
+word:
+	VMOVUPS       (CX), Z8
+	KMOVW         (AX), K1
+	VMINPS        Z0, Z8, K1, Z0
+	VMAXPS        Z1, Z8, K1, Z1
+	VMOVUPS       64(CX), Z8
+	KMOVW         2(AX), K1
+	VMINPS        Z2, Z8, K1, Z2
+	VMAXPS        Z3, Z8, K1, Z3
+	VMOVUPS       128(CX), Z8
+	KMOVW         4(AX), K1
+	VMINPS        Z4, Z8, K1, Z4
+	VMAXPS        Z5, Z8, K1, Z5
+	VMOVUPS       192(CX), Z8
+	KMOVW         6(AX), K1
+	VMINPS        Z6, Z8, K1, Z6
+	VMAXPS        Z7, Z8, K1, Z7
+	ADDQ          $0x08, AX
+	ADDQ          $0x00000100, CX
+	DECQ          DX
+	JNZ           word
+	VMINPS        Z2, Z0, Z0
+	VMINPS        Z4, Z0, Z0
+	VMINPS        Z6, Z0, Z0
+	VEXTRACTF32X8 $0x01, Z0, Y2
+	VMINPS        Y2, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X2
+	VMINPS        X2, X0, X0
+	VPSHUFD       $0x4e, X0, X2
+	VMINPS        X2, X0, X0
+	VPSHUFD       $0xb1, X0, X2
+	VMINPS        X2, X0, X0
+	MOVSS         X0, low+24(FP)
+	VMAXPS        Z3, Z1, Z1
+	VMAXPS        Z5, Z1, Z1
+	VMAXPS        Z7, Z1, Z1
+	VEXTRACTF32X8 $0x01, Z1, Y0
+	VMAXPS        Y0, Y1, Y1
+	VEXTRACTF128  $0x01, Y1, X0
+	VMAXPS        X0, X1, X1
+	VPSHUFD       $0x4e, X1, X0
+	VMAXPS        X0, X1, X1
+	VPSHUFD       $0xb1, X1, X0
+	VMAXPS        X0, X1, X1
+	MOVSS         X1, high+28(FP)
+	VZEROUPPER
+	RET
+
+// func gatherAVX2(to *[8]float32, columns *[32]*float32, batches int, rows *int32, n int, low *[32]float32, high *[32]float32)
+// Requires: AVX, AVX2, CMOV
+TEXT ·gatherAVX2(SB), NOSPLIT, $24-56
+	MOVQ $0x00000000, (SP)
+
+rows:
+	MOVQ    (SP), AX
+	ADDQ    $0x10, AX
+	CMPQ    AX, n+32(FP)
+	CMOVQGT n+32(FP), AX
+	MOVQ    AX, 8(SP)
+	MOVQ    $0x00000000, 16(SP)
+
+batch:
+	MOVQ    16(SP), AX
+	MOVQ    (SP), DX
+	MOVQ    AX, CX
+	IMULQ   n+32(FP), CX
+	ADDQ    DX, CX
+	SHLQ    $0x05, CX
+	ADDQ    to+0(FP), CX
+	SHLQ    $0x03, AX
+	MOVQ    low+40(FP), BX
+	VMOVUPS (BX)(AX*4), Y0
+	MOVQ    high+48(FP), BX
+	VMOVUPS (BX)(AX*4), Y1
+	MOVQ    columns+8(FP), BX
+	MOVQ    (BX)(AX*8), SI
+	MOVQ    8(BX)(AX*8), DI
+	MOVQ    16(BX)(AX*8), R8
+	MOVQ    24(BX)(AX*8), R9
+	MOVQ    32(BX)(AX*8), R10
+	MOVQ    40(BX)(AX*8), R11
+	MOVQ    48(BX)(AX*8), R12
+	MOVQ    56(BX)(AX*8), AX
+	MOVQ    rows+24(FP), BX
+	CMPQ    DX, 8(SP)
+	JGE     row_done
 
 row:
-	MOVL         (R11), R13
-	VBROADCASTSS (CX)(R13*4), Y2
-	VBROADCASTSS (DX)(R13*4), Y3
-	VBROADCASTSS (BX)(R13*4), Y4
-	VBROADCASTSS (SI)(R13*4), Y5
-	VBROADCASTSS (DI)(R13*4), Y6
-	VBROADCASTSS (R8)(R13*4), Y7
-	VBROADCASTSS (R9)(R13*4), Y8
+	MOVL         (BX)(DX*4), R13
+	VBROADCASTSS (SI)(R13*4), Y2
+	VBROADCASTSS (DI)(R13*4), Y3
+	VBROADCASTSS (R8)(R13*4), Y4
+	VBROADCASTSS (R9)(R13*4), Y5
+	VBROADCASTSS (R10)(R13*4), Y6
+	VBROADCASTSS (R11)(R13*4), Y7
+	VBROADCASTSS (R12)(R13*4), Y8
 	VBROADCASTSS (AX)(R13*4), Y9
 	VPBLENDD     $0x02, Y3, Y2, Y2
 	VPBLENDD     $0x08, Y5, Y4, Y4
@@ -960,17 +1301,66 @@ row:
 	VPBLENDD     $0x0c, Y4, Y2, Y2
 	VPBLENDD     $0xc0, Y8, Y6, Y6
 	VPBLENDD     $0xf0, Y6, Y2, Y2
-	VMOVUPS      Y2, (R10)
+	VMOVUPS      Y2, (CX)
 	VMINPS       Y0, Y2, Y0
 	VMAXPS       Y1, Y2, Y1
-	ADDQ         $0x20, R10
-	ADDQ         $0x04, R11
-	DECQ         R12
-	JNZ          row
-	MOVQ         low+32(FP), AX
-	VMOVUPS      Y0, (AX)
-	MOVQ         high+40(FP), AX
-	VMOVUPS      Y1, (AX)
+	ADDQ         $0x20, CX
+	INCQ         DX
+	CMPQ         DX, 8(SP)
+	JL           row
+
+row_done:
+	MOVQ    16(SP), AX
+	SHLQ    $0x03, AX
+	MOVQ    low+40(FP), CX
+	VMOVUPS Y0, (CX)(AX*4)
+	MOVQ    high+48(FP), CX
+	VMOVUPS Y1, (CX)(AX*4)
+	INCQ    16(SP)
+	MOVQ    16(SP), AX
+	CMPQ    AX, batches+16(FP)
+	JL      batch
+	MOVQ    DX, (SP)
+	CMPQ    DX, n+32(FP)
+	JL      rows
+	VZEROUPPER
+	RET
+
+// func gatherNarrowAVX512(to *[8]float32, table *float32, batch *int32, lanes int, rows *int32, n int, low *[8]float32, high *[8]float32)
+// Requires: AVX, AVX2, AVX512F, BMI2
+TEXT ·gatherNarrowAVX512(SB), NOSPLIT, $0-64
+	MOVQ         $0x000000ff, AX
+	MOVQ         lanes+24(FP), CX
+	BZHIQ        CX, AX, AX
+	KMOVW        AX, K1
+	MOVQ         batch+16(FP), AX
+	VMOVDQU32.Z  (AX), K1, Z0
+	MOVQ         to+0(FP), AX
+	MOVQ         table+8(FP), CX
+	MOVQ         rows+32(FP), DX
+	MOVL         $0x7f800000, BX
+	VMOVD        BX, X1
+	VPBROADCASTD X1, Y1
+	MOVL         $0xff800000, BX
+	VMOVD        BX, X2
+	VPBROADCASTD X2, Y2
+	MOVQ         n+40(FP), BX
+
+row:
+	MOVL      (DX), SI
+	VMOVUPS   (CX)(SI*4), Z3
+	VPERMT2PS 64(CX)(SI*4), Z0, Z3
+	VMOVUPS   Y3, (AX)
+	VMINPS    Y1, Y3, Y1
+	VMAXPS    Y2, Y3, Y2
+	ADDQ      $0x20, AX
+	ADDQ      $0x04, DX
+	DECQ      BX
+	JNZ       row
+	MOVQ      low+48(FP), AX
+	VMOVUPS   Y1, (AX)
+	MOVQ      high+56(FP), AX
+	VMOVUPS   Y2, (AX)
 	VZEROUPPER
 	RET
 

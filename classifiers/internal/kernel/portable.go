@@ -5,10 +5,10 @@ package kernel
 // Width is 0, since there are no vector kernels.
 var Width = 0
 
-// Gather copies the given rows, at least one, of a batch of columns to the lanes of to, and finds each lane's extremes.
-// Like Partition, it does not check that the columns have the rows.
-func Gather(to [][Batch]float32, columns [][]float32, batch, rows []int32, low, high *[Batch]float32) {
-	gatherPortable(to, columns, batch, rows, low, high)
+// Gather copies the given rows, at least one, of the chosen columns to the lanes of to, and finds their extremes.
+// Each batch of columns fills the next len(rows) elements. Like Partition, it does not check that the table has the rows.
+func Gather(to [][Batch]float32, from *Table, chosen, rows []int32, ranges *Ranges) {
+	gatherPortable(to, from.Columns, chosen, rows, ranges)
 }
 
 // Count finds how many of each lane's values are at most its cut, in three successive stretches of the given sizes.
@@ -28,8 +28,10 @@ func (l *Lanes[R]) Search(*Cut, *Node, []uint32, []int32, int) { panic("kernel: 
 // SortLanes must not be called when Width is 0.
 func SortLanes([]uint32, int) { panic("kernel: no vector kernels") }
 
-// These stand in for the vector kernels of boosting, which are never chosen when Width is 0.
+// These stand in for the vector kernels, which are never chosen when Width is 0.
 var (
+	passVector       = passPortable
+	extremesVector   = extremesPortable
 	binVector        = binPortable
 	accumulateVector = accumulatePortable
 	subtractVector   = subtractPortable

@@ -3,13 +3,29 @@ package kernel
 // Slack is how many elements past those in use a scratch slice must have.
 const Slack = 8
 
-// Batch is how many candidate columns of an extra tree are searched together, one in each lane.
-const Batch = 8
+// An extra tree gathers up to MaxGathered candidate columns at once, in batches that have one in each lane.
+const (
+	Batch       = 8
+	MaxGathered = 4 * Batch
+)
 
-func gatherPortable(to [][Batch]float32, columns [][]float32, batch, rows []int32, low, high *[Batch]float32) {
-	to = to[:len(rows)]
-	for lane, j := range batch {
-		column := columns[j]
+// Ranges holds the least and the greatest value of each gathered column.
+type Ranges struct{ Low, High [MaxGathered]float32 }
+
+// NarrowColumns is the most columns of a narrow table.
+const NarrowColumns = 32
+
+// Table is where [Gather] finds values.
+type Table struct {
+	Columns [][]float32
+	// Narrow says that each column is the one before it without its first value, as in a table that is stored by
+	// row, and that NarrowColumns values can be read from the start of any row.
+	Narrow bool
+}
+
+func gatherPortable(values [][Batch]float32, columns [][]float32, chosen, rows []int32, ranges *Ranges) {
+	for lane, j := range chosen {
+		column, to := columns[j], values[lane/Batch*len(rows):][:len(rows)]
 		least, most := column[rows[0]], column[rows[0]]
 		for i, row := range rows {
 			v := column[row]
@@ -21,7 +37,7 @@ func gatherPortable(to [][Batch]float32, columns [][]float32, batch, rows []int3
 				most = v
 			}
 		}
-		low[lane], high[lane] = least, most
+		ranges.Low[lane], ranges.High[lane] = least, most
 	}
 }
 

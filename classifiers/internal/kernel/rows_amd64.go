@@ -2,7 +2,12 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"math"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 //go:generate go run -C ../../../tools ./forestgen -kernels forest -pkg kernel -out ../classifiers/internal/kernel/avo_amd64.s -stubs ../classifiers/internal/kernel/avo_amd64.go
 //go:generate go run -C ../../../tools ./forestgen -kernels boosting -pkg kernel -out ../classifiers/internal/kernel/avo_boosting_amd64.s -stubs ../classifiers/internal/kernel/avo_boosting_amd64.go
@@ -18,19 +23,40 @@ var Width = func() int {
 	return 8
 }()
 
-// Gather copies the given rows, at least one, of a batch of columns to the lanes of to, and finds each lane's extremes.
-// Like Partition, it does not check that the columns have the rows.
-func Gather(to [][Batch]float32, columns [][]float32, batch, rows []int32, low, high *[Batch]float32) {
+// Gather copies the given rows, at least one, of the chosen columns to the lanes of to, and finds their extremes.
+// Each batch of columns fills the next len(rows) elements. Like Partition, it does not check that the table has the rows.
+func Gather(to [][Batch]float32, from *Table, chosen, rows []int32, ranges *Ranges) {
 	if Width == 0 {
-		gatherPortable(to, columns, batch, rows, low, high)
+		gatherPortable(to, from.Columns, chosen, rows, ranges)
 		return
 	}
-	var starts [Batch]*float32 // The lanes for which there is no column repeat the last.
-	for lane := range starts {
-		starts[lane] = &columns[batch[min(lane, len(batch)-1)]][0]
+	batches := (len(chosen) + Batch - 1) / Batch
+	to = to[:batches*len(rows)]
+	if Width == 16 && from.Narrow {
+		for lane := 0; lane < len(chosen); lane += Batch {
+			low, high := (*[Batch]float32)(ranges.Low[lane:]), (*[Batch]float32)(ranges.High[lane:])
+			gatherNarrowAVX512(&to[0], &from.Columns[0][0], &chosen[lane], len(chosen)-lane, &rows[0], len(rows), low, high)
+			to = to[len(rows):]
+		}
+		return
 	}
-	gatherAVX2(&to[:len(rows)][0], &starts, &rows[0], len(rows), low, high)
+	var starts [MaxGathered]*float32
+	for lane, j := range chosen {
+		starts[lane] = unsafe.SliceData(from.Columns[j])
+	}
+	for lane := len(chosen); lane < batches*Batch; lane++ {
+		starts[lane] = starts[lane-1]
+	}
+	*ranges = emptyRanges
+	gatherAVX2(&to[0], &starts, batches, &rows[0], len(rows), &ranges.Low, &ranges.High)
 }
+
+var emptyRanges = func() (r Ranges) {
+	for lane := range MaxGathered {
+		r.Low[lane], r.High[lane] = float32(math.Inf(1)), float32(math.Inf(-1))
+	}
+	return r
+}()
 
 // Count finds how many of each lane's values are at most its cut, in three successive stretches of the given sizes.
 func Count(counts *[3][Batch]int32, values [][Batch]float32, sizes *[3]int32, cuts *[Batch]float32) {
