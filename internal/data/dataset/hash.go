@@ -12,10 +12,10 @@ import (
 )
 
 var (
-	// hashers has a place for each piece that is hashed in the background, over all the files that are being read.
+	// hashers has a place for each pair of pieces that is hashed in the background, over all the files that are being read.
 	// Hashing takes longer than reading, so this keeps every core busy on one long file.
 	hashers      = make(chan struct{}, runtime.GOMAXPROCS(0))
-	pieceBuffers = sync.Pool{New: func() any { return new([]float64) }}
+	pieceBuffers = sync.Pool{New: func() any { return new([2][]float64) }}
 )
 
 // hash returns the digests of a recording's pieces. It shows the pieces to see in order, which must neither change
@@ -27,21 +27,28 @@ func (p *prober) hash(
 	sums := make([]digest.Sum, (samples+size-1)/size)
 	var background sync.WaitGroup
 	defer background.Wait()
-	for i := range sums {
-		first := int64(i) * size
-		n := len(channels) * int(min(size, samples-first))
-		buffer := pieceBuffers.Get().(*[]float64)
-		*buffer = slices.Grow((*buffer)[:0], n)[:n]
-		x := recording.Split(*buffer, len(channels))
-		if err := cmp.Or(p.ctx.Err(), file.Read(x, where, first)); err != nil {
-			return nil, err
+	for i := 0; i < len(sums); i += 2 {
+		buffers := pieceBuffers.Get().(*[2][]float64)
+		var pieces [2][][]float64
+		for j := range min(2, len(sums)-i) {
+			first := int64(i+j) * size
+			n := len(channels) * int(min(size, samples-first))
+			buffers[j] = slices.Grow(buffers[j][:0], n)[:n]
+			pieces[j] = recording.Split(buffers[j], len(channels))
+			if err := cmp.Or(p.ctx.Err(), file.Read(pieces[j], where, first)); err != nil {
+				return nil, err
+			}
+			see(pieces[j])
 		}
-		see(x)
 		finish := func() {
-			sums[i] = recording.HashPiece(x)
-			pieceBuffers.Put(buffer)
+			if i+1 < len(sums) {
+				sums[i], sums[i+1] = recording.HashPieces(pieces[0], pieces[1])
+			} else {
+				sums[i] = recording.HashPiece(pieces[0])
+			}
+			pieceBuffers.Put(buffers)
 		}
-		if i == len(sums)-1 {
+		if i+2 >= len(sums) {
 			finish()
 			break
 		}

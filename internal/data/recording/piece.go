@@ -26,6 +26,11 @@ func EncodePiece(x [][]float64) []byte { return bytes.Join(pieceParts(x), nil) }
 // HashPiece returns the digest of what EncodePiece returns, without making a copy of the samples.
 func HashPiece(x [][]float64) digest.Sum { return digest.Concat(pieceParts(x)...) }
 
+// HashPieces returns the [HashPiece] of x and of y. Pieces of one shape take less time together than apart.
+func HashPieces(x, y [][]float64) (digest.Sum, digest.Sum) {
+	return digest.ConcatPair(pieceParts(x), pieceParts(y))
+}
+
 // pieceParts returns the header of a piece, and then the memory of each channel.
 // Every supported processor is little-endian.
 func pieceParts(x [][]float64) [][]byte {

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -118,74 +117,4 @@ func (f *Folder) Piece(_ context.Context, sum digest.Sum) ([][]float64, error) {
 		return nil, fault.Inputf("%s has changed since it was scanned; run the sweep again", at.recording.Path)
 	}
 	return x, nil
-}
-
-// fill reads samples straight from a recording's file. It reports whether the file was, before and after the read,
-// the version that the scan hashed. Hashing the samples again would take longer than most features do.
-func (f *Folder) fill(r *recording.Recording, dst [][]float64, first int64) bool {
-	own := f.places[r.Pieces[0]].recording
-	if own == nil || !slices.Equal(own.Pieces, r.Pieces) || !format.Unchanged(f.root, own) {
-		return false
-	}
-	reader, err := format.Open(f.root, own)
-	if err != nil {
-		return false
-	}
-	defer reader.Close()
-	return reader.Fill(dst, first) == nil && format.Unchanged(f.root, own)
-}
-
-// Reader reads any range of one recording from its pieces.
-type Reader struct {
-	ctx       context.Context
-	source    Source
-	recording *recording.Recording
-}
-
-// NewReader returns a reader whose reads end with ctx.
-func NewReader(ctx context.Context, source Source, r *recording.Recording) Reader {
-	return Reader{ctx, source, r}
-}
-
-// Read returns n samples of every channel, from sample first on.
-func (r Reader) Read(first int64, n int) ([][]float64, error) {
-	channels := len(r.recording.Channels)
-	x := recording.Split(make([]float64, channels*max(n, 0)), channels)
-	if err := r.Fill(x, first); err != nil {
-		return nil, err
-	}
-	return x, nil
-}
-
-// Fill is like Read, but writes to dst, which has a slice for each channel.
-func (r Reader) Fill(dst [][]float64, first int64) error {
-	size, end := r.recording.PieceSamples(), first+int64(len(dst[0]))
-	if first < 0 || end > r.recording.Samples {
-		return fmt.Errorf("samples %d to %d are outside the recording", first, end)
-	}
-	if joined := r.recording.Joined; joined != nil {
-		return joined.Fill(dst, first, func(file int, dst [][]float64, first int64) error {
-			return NewReader(r.ctx, r.source, &joined.Files[file]).Fill(dst, first)
-		})
-	}
-	// Where the short way fails, reading the pieces finds out whether the samples have changed, or what is wrong.
-	if folder, ok := r.source.(*Folder); ok && folder.fill(r.recording, dst, first) {
-		return nil
-	}
-	for at := first; at < end; {
-		piece, err := r.source.Piece(r.ctx, r.recording.Pieces[at/size])
-		if err != nil {
-			return err
-		}
-		from := at % size
-		to := min(size, from+end-at)
-		if len(piece) != len(dst) || int64(len(piece[0])) < to {
-			return fault.Inputf("a piece of a recording does not have the size that was declared; submit the sweep again")
-		}
-		for c, samples := range piece {
-			copy(dst[c][at-first:], samples[from:to])
-		}
-		at += to - from
-	}
-	return nil
 }

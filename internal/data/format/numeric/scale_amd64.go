@@ -1,0 +1,18 @@
+//go:build !purego
+
+package numeric
+
+import "golang.org/x/sys/cpu"
+
+// scaleInt16Vectors does the start of [ScaleInt16] in vector registers, and returns how many values it has written.
+func scaleInt16Vectors(dst []float64, src []byte, gain, zero float64) int {
+	whole := len(dst) &^ 7
+	if !cpu.X86.HasAVX2 || whole == 0 {
+		return 0
+	}
+	scaleInt16AVX2(dst[:whole], src, gain, zero)
+	return whole
+}
+
+//go:noescape
+func scaleInt16AVX2(dst []float64, src []byte, gain, zero float64)

@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package numeric
+
+func scaleInt16Vectors([]float64, []byte, float64, float64) int { return 0 }
