@@ -31,11 +31,18 @@ func onDogClips(label string, families ...step.Step) featureWork {
 	return featureWork{label + " on 596 simulated clips of 16 × 400", 16, 596, 400, []int{1}, families}
 }
 
+func onScalp(label string, families ...step.Step) featureWork {
+	return featureWork{label + " on 600 simulated windows of 23 × 256", 23, 600, 256, []int{1}, families}
+}
+
 var featureWorks = map[string]featureWork{
-	"se":    onDogClips("se", plainSteps("se")...),
-	"plv":   onDogClips("plv", plainSteps("plv")...),
-	"var":   onDogClips("var(lag=2)", step.Step{Name: "var"}.With("lag", 2)),
-	"hills": onDogClips("hills", plainSteps("hills")...),
+	"se":         onDogClips("se", plainSteps("se")...),
+	"plv":        onDogClips("plv", plainSteps("plv")...),
+	"var":        onDogClips("var(lag=2)", step.Step{Name: "var"}.With("lag", 2)),
+	"hills":      onDogClips("hills", plainSteps("hills")...),
+	"bands":      onScalp("log_band_power and log_band_share", plainSteps("log_band_power", "log_band_share")...),
+	"shape":      onScalp("spectral_entropy and spectral_edge", plainSteps("spectral_entropy", "spectral_edge")...),
+	"covariance": onScalp("band_covariance", plainSteps("band_covariance")...),
 	"rats": {
 		"the rat study's 2,244 columns on 60 simulated seconds of 4 channels at 200 Hz", 4, 60, 200, []int{1, 2, 5},
 		plainSteps("mean", "variance", "line_length", "spectrum", "wavelet", "xcorr", "coherence", "interdependence", "phase"),
@@ -43,7 +50,7 @@ var featureWorks = map[string]featureWork{
 }
 
 func init() {
-	for _, name := range []string{"se", "plv", "var", "hills", "rats"} {
+	for _, name := range []string{"se", "plv", "var", "hills", "bands", "shape", "covariance", "rats"} {
 		register("features-"+name, "feature extraction on one core, beside vectorised NumPy and SciPy", func(b *bench) error {
 			return compareFeatures(b, name)
 		})
@@ -68,7 +75,7 @@ func compareFeatures(b *bench, name string) error {
 		return err
 	}
 	return b.compare(comparison{
-		label: work.label, target: 2, ours: b.job(1, "features", name, signalFile),
+		label: work.label, target: 4, ours: b.job(1, "features", name, signalFile),
 		peers: []side{b.python("NumPy, SciPy", 1, "extraction.py", name, signalFile, valuesFile)},
 	})
 }

@@ -16,7 +16,7 @@ from scipy import fft, linalg
 from extraction_rats import Array, Bank, rows
 from harness import read_matrix, report
 
-RATE = 400
+DOG_RATE, SCALP_RATE = 400, 256
 
 
 def se(x: Array) -> Array:
@@ -69,8 +69,46 @@ def hills(x: Array) -> Array:
     return rows(similarity(logs), similarity(x), logs)
 
 
-def on_clips(family: Callable[[Array], Array], signal: Array) -> Callable[[int], Array]:
-    clips = np.ascontiguousarray(signal.reshape(len(signal), -1, RATE).swapaxes(0, 1))
+def bands(x: Array) -> Array:
+    z = fft.rfft(x)[..., 1:]
+    power = z.real**2 + z.imag**2
+    hz, edges = np.arange(1, 129)[:, None], np.array([0.5, 4, 8, 13, 20, 30, 50, 70])
+    weights = np.c_[(hz >= edges[:-1]) & (hz < edges[1:]), np.where(hz < 128, 1, 0.5)] * (2 / SCALP_RATE**2)
+    logs = np.log10(power.reshape(-1, 128) @ weights).reshape(len(x), -1, len(edges))
+    return rows(logs[..., :-1], logs[..., :-1] - logs[..., -1:])
+
+
+def shape(x: Array) -> Array:
+    z = fft.rfft(x)[..., 1:70]
+    power = z.real**2 + z.imag**2
+    running = power.cumsum(axis=2)
+    total = running[..., -1]
+    entropy = (np.log(total) - np.einsum("wck,wck->wc", power, np.log(power)) / total) / np.log(69)
+    at = (running >= 0.9 * total[..., None]).argmax(axis=2)[..., None]
+    beyond = (np.take_along_axis(running, at, 2) - 0.9 * total[..., None]) / np.take_along_axis(power, at, 2)
+    return rows(entropy, at + 1.5 - beyond)
+
+
+def covariance(x: Array) -> Array:
+    z = fft.rfft(x)
+    z[..., -1] *= np.sqrt(0.5)
+    parts, edges, channels = z.view(np.float64), [1, 4, 8, 15, 30, 90, 129], x.shape[1]
+    cuts = [parts[..., 2 * low:2 * high] for low, high in zip(edges, edges[1:])]
+    values, vectors = np.linalg.eigh(np.stack([cut @ cut.swapaxes(1, 2) for cut in cuts], axis=1))
+    logs = np.log((0.95 * values + 0.05 * values.mean(axis=2, keepdims=True)) * (2 / SCALP_RATE**2))
+    a, b = np.triu_indices(channels)
+    upper = ((vectors * logs[:, :, None]) @ vectors.swapaxes(2, 3))[:, :, a, b] * np.where(a == b, 1, np.sqrt(2))
+    return rows(upper.swapaxes(1, 2))
+
+
+ON_CLIPS = {
+    "se": (se, DOG_RATE), "plv": (plv, DOG_RATE), "var": (var, DOG_RATE), "hills": (hills, DOG_RATE),
+    "bands": (bands, SCALP_RATE), "shape": (shape, SCALP_RATE), "covariance": (covariance, SCALP_RATE),
+}
+
+
+def on_clips(family: Callable[[Array], Array], rate: int, signal: Array) -> Callable[[int], Array]:
+    clips = np.ascontiguousarray(signal.reshape(len(signal), -1, rate).swapaxes(0, 1))
     return lambda batch: np.concatenate([family(clips[i:i + batch]) for i in range(0, len(clips), batch)])
 
 
@@ -89,7 +127,7 @@ def main() -> None:
     if work == "rats":
         run, batches = on_rats(signal), [16, 4, 1, 4]
     else:
-        run = on_clips({"se": se, "plv": plv, "var": var, "hills": hills}[work], signal)
+        run = on_clips(*ON_CLIPS[work], signal)
         batches = [4, 8, 16, 64, len(expected)] * 2
     times = []
     for batch in batches:
