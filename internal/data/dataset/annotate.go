@@ -43,7 +43,7 @@ func (a *annotator) annotate(entries []*entry) {
 	for _, e := range entries {
 		// Seizure times say more than the name of a folder does, and less than a manifest's label.
 		timed := e.events != nil || e.eventsFile != "" || e.layout == layoutClasses && (len(e.facts.Events) > 0 || a.folder.sidecar(e.path) != "")
-		if e.label == "" && !e.test && e.layout != layoutFeatures || timed {
+		if e.label == "" && !e.test && e.facts.Parts == nil || timed {
 			e.continuous = true
 			e.labelled, e.err = a.find(e, entries)
 		} else if len(e.facts.Events) > 0 && e.label != "" {

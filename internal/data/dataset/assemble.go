@@ -101,7 +101,7 @@ func (s *scanner) settleRate(e *entry) {
 		e.rate = cmp.Or(given, bonnRate)
 	case f.RateInferred && given != 0:
 		if e.rate = given; differs {
-			s.warn(e.path, fmt.Sprintf("its time column gives %.6g Hz; the %.6g Hz given is used, and the times are not", f.Rate, given))
+			s.warn(e.path, fmt.Sprintf("its times or comments give %.6g Hz; the %.6g Hz given is used, and the times are not", f.Rate, given))
 			f.Segments = nil
 		}
 	default:
@@ -167,8 +167,8 @@ func (s *scanner) recordings(e *entry) []recording.Recording {
 			s.warn(e.path, warning)
 		}
 	}
-	if len(f.Segments) > 1 {
-		s.warn(e.path, fmt.Sprintf("gaps, which no window spans: %d, of %.6g s in all", len(f.Segments)-1, r.End()-f.Segments[0].Start-float64(r.Samples)/r.Rate))
+	if gaps, seconds := gapsOf(&r); gaps > 0 {
+		s.warn(e.path, fmt.Sprintf("gaps, which no window spans: %d, of %.6g s in all", gaps, seconds))
 	}
 	if f.Parts == nil {
 		return []recording.Recording{r}
@@ -176,11 +176,22 @@ func (s *scanner) recordings(e *entry) []recording.Recording {
 	parts := make([]recording.Recording, len(f.Parts))
 	for i, p := range f.Parts {
 		r.Subject, r.Label, r.Group, r.Unlabelled = p.Subject, p.Label, p.Group, p.Label == ""
-		r.Table, r.Samples, r.Pieces, r.Source.Rows = true, p.Samples, f.PartPieces[i], p.Rows
+		r.Table, r.Samples, r.Pieces, r.Source.Rows = !f.Clips, p.Samples, f.PartPieces[i], p.Rows
 		r.Times = p.Times
 		parts[i] = r
 	}
 	return parts
+}
+
+// gapsOf counts the gaps between a recording's segments, and their seconds. A cut that takes no time is no gap.
+func gapsOf(r *recording.Recording) (gaps int, seconds float64) {
+	for i := 1; i < len(r.Segments); i++ {
+		before := r.Segments[i-1]
+		if gap := r.Segments[i].Start - before.Start - float64(before.Samples)/r.Rate; gap > 0.25/r.Rate {
+			gaps, seconds = gaps+1, seconds+gap
+		}
+	}
+	return gaps, seconds
 }
 
 // joinDuplicates warns of recordings with the same samples, and puts those of one subject in one group.

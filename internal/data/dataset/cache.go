@@ -14,7 +14,7 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
-const cacheVersion = 3
+const cacheVersion = 4
 
 // cache remembers the facts of the files under one root, in one file. A damaged cache counts as empty.
 // It also lets files with the same channels share one list of them. It is safe for concurrent use.
@@ -39,10 +39,10 @@ type cached struct {
 	Facts   facts // without Channels
 }
 
-func loadCache(dir, root string, survey bool) *cache {
+func loadCache(dir, root string) *cache {
 	c := &cache{montages: map[string]int{}}
 	if dir != "" {
-		c.file = filepath.Join(dir, "scan-"+digest.Of(cacheVersion, root, survey).String())
+		c.file = filepath.Join(dir, "scan-"+digest.Of(cacheVersion, root).String())
 		raw, _ := os.ReadFile(c.file)
 		if n := len(digest.Sum{}); len(raw) < n || digest.Bytes(raw[n:]) != digest.Sum(raw[:n]) ||
 			gob.NewDecoder(bytes.NewReader(raw[n:])).Decode(&c.stored) != nil {

@@ -29,7 +29,7 @@ type Options struct {
 
 	SkipUnreadable bool // list unreadable files in Set.Skipped, and go on
 	SkipUnlabelled bool // leave out unlabelled recordings; test clips are then never opened
-	Survey         bool // look for flat and clipped channels and for dropouts, and accept annotations with no signals
+	Survey         bool // accept annotations with no signals
 
 	CacheDir string                // where to remember files, so that unchanged ones are not read again
 	Progress func(done, total int) // counts files; never called concurrently

@@ -92,6 +92,9 @@ func unreadable(messages []string, noWayRound bool) error {
 
 func (s *scanner) nothing(name string, d *folder) error {
 	switch {
+	case s.SkipUnlabelled && slices.ContainsFunc(d.entries, func(e *entry) bool { return e.layout == layoutFeatures }):
+		return fault.Inputf(`%s: no row has a label; a feature table needs a column "label", `+
+			"with ictal, interictal or preictal in it, or 1 and 0", name)
 	case len(d.entries) > 0 && s.SkipUnlabelled && len(s.Sets) == 0:
 		return fault.Inputf("%s: no recording has a label or seizure times; put clips in folders named ictal and interictal, "+
 			"add an events file beside each recording, or write a manifest.csv with the columns path, subject, and label or events", name)

@@ -30,7 +30,8 @@ type peerSignal struct {
 func realMatrices(arrays []mat.Array) (found []peerMatrix) {
 	for _, a := range arrays {
 		if a.Len() > 0 {
-			found = append(found, peerMatrix{a.Dims, a.Floats()})
+			values, _ := a.Floats(0, a.Len()) // only a file of version 7.3 can fail here
+			found = append(found, peerMatrix{a.Dims, values})
 		}
 		found = append(found, realMatrices(a.Items)...)
 	}

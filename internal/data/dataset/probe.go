@@ -2,19 +2,11 @@ package dataset
 
 import (
 	"context"
-	"math"
-	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
-
-// hints are what the user or the layout knows about a file, and all that its facts depend on besides its bytes.
-type hints struct {
-	format.Hints
-	Survey bool
-}
 
 // facts are what one file says of itself, and what reading all its samples showed.
 // The cache stores them: raise cacheVersion when their meaning changes.
@@ -23,6 +15,10 @@ type facts struct {
 	Pieces     []digest.Sum
 	PartPieces [][]digest.Sum // of each of a feature table's Parts
 	Blank      bool           // every channel is constant
+	Spread     float64        // the median of the channels' standard deviations, in µV; 0 if it is not known
+	Dropped    float64        // the share of the samples that lie in dropouts
+	Lively     bool           // some channel rises and falls through many values, as EEG does
+	Plain      []plainChannel // the channels that do not, if it is Lively
 
 	Events    []recording.Event // the seizures among its Annotations; worked out on every scan
 	BadEvents string            // why its annotations cannot be used
@@ -33,8 +29,8 @@ type prober struct {
 	ctx context.Context
 }
 
-func (p *prober) probe(name string, h hints) (f facts, err error) {
-	file, err := format.OpenFile(name, h.Hints)
+func (p *prober) probe(name string, h format.Hints) (f facts, err error) {
+	file, err := format.OpenFile(name, h)
 	if err != nil {
 		return f, err
 	}
@@ -43,7 +39,7 @@ func (p *prober) probe(name string, h hints) (f facts, err error) {
 		return f, err
 	}
 	for _, part := range f.Parts {
-		where := recording.Source{Picks: f.Source.Picks, Rows: part.Rows}
+		where := recording.Source{Picks: f.Source.Picks, Gains: f.Source.Gains, Rows: part.Rows}
 		pieces, err := p.hash(file, &where, f.Channels, part.Samples, func([][]float64) {})
 		if err != nil {
 			return f, err
@@ -56,23 +52,8 @@ func (p *prober) probe(name string, h hints) (f facts, err error) {
 	if f.Samples > (&recording.Recording{Channels: f.Channels}).PieceSamples() {
 		f.Source.Scanned = format.StateOf(name, f.Companions)
 	}
-	var look survey
-	var levels []float64
-	f.Blank = true
-	f.Pieces, err = p.hash(file, &f.Source, f.Channels, f.Samples, func(x [][]float64) {
-		for i := 0; i < len(x) && f.Blank; i++ {
-			if i == len(levels) {
-				levels = append(levels, x[i][0])
-			}
-			f.Blank = !slices.ContainsFunc(x[i], func(v float64) bool { return v != levels[i] && !math.IsNaN(v) })
-		}
-		if h.Survey {
-			look.add(x)
-		}
-	})
-	if f.Blank {
-		f.Doubt("the whole recording is a dropout: every channel is constant")
-	} else if h.Survey {
+	look := newSurvey(len(f.Channels), f.Segments)
+	if f.Pieces, err = p.hash(file, &f.Source, f.Channels, f.Samples, look.add); err == nil {
 		look.report(&f)
 	}
 	return f, err

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -33,7 +34,7 @@ type entry struct {
 	rate                  float64
 	latency, start        format.Optional
 	clock                 format.Optional // its start by a CHB-MIT summary
-	hints                 hints
+	hints                 format.Hints
 
 	eventsFile           string
 	events               []recording.Event
@@ -49,7 +50,7 @@ type scanner struct {
 	Options
 	root     string // absolute
 	shown    string // the root as the user wrote it
-	defaults hints
+	defaults format.Hints
 	warnings warnings
 }
 
@@ -61,7 +62,7 @@ func (s *scanner) warn(file, message string) { s.warnings.add(file, message) }
 func (s *scanner) newEntry(file string) *entry { return &entry{path: file, hints: s.defaults} }
 
 func newScanner(name string, o Options) (s *scanner, only string, err error) {
-	s = &scanner{Options: o, shown: name, defaults: hints{format.Hints{Variable: o.Variable, Channels: o.Channels}, o.Survey}}
+	s = &scanner{Options: o, shown: name, defaults: format.Hints{Variable: o.Variable, Channels: o.Channels}}
 	if err := s.defaults.Set(o.Orientation, o.Unit); err != nil {
 		return nil, "", fault.Input(err)
 	}
@@ -102,6 +103,9 @@ func Scan(ctx context.Context, path string, o Options) (*Set, error) {
 		return nil, err
 	}
 	if err := s.probeAll(ctx, entries); err != nil {
+		return nil, err
+	}
+	if err := s.leaveOutMarkers(ctx, entries); err != nil {
 		return nil, err
 	}
 	entries = s.sift(entries, d, &failures)
@@ -247,7 +251,7 @@ func (s *scanner) checkSubjects(subjects []string) error {
 
 // probeAll gives each entry its facts or its error. What was read before a cancellation stays in the cache.
 func (s *scanner) probeAll(ctx context.Context, entries []*entry) error {
-	c := loadCache(s.CacheDir, s.root, s.Survey)
+	c := loadCache(s.CacheDir, s.root)
 	var next atomic.Int64
 	var progress sync.Mutex
 	var workers sync.WaitGroup
@@ -278,25 +282,28 @@ func (s *scanner) probeOne(p *prober, c *cache, e *entry) error {
 	name := s.full(e.path)
 	info, err := os.Stat(name)
 	if err != nil {
-		return err
+		return cmp.Or(format.Unfetched(name), err)
 	}
 	if !info.Mode().IsRegular() {
 		return errors.New("this is a folder or a device; name one file a row")
 	}
 	e.hints.Table = e.layout == layoutFeatures
 	stamp, key, found := format.StampOf(info), digest.Of(e.hints), false
-	if e.facts, found = c.get(e.path, name, stamp, key); !found {
+	slot := e.path
+	if e.hints.LeaveOut != nil { // a file may be read both with and without some channels in one scan
+		slot += "\x00" + digest.Of(e.hints.LeaveOut).String()
+	}
+	if e.facts, found = c.get(slot, name, stamp, key); !found {
 		if e.facts, err = p.probe(name, e.hints); err != nil {
 			return err
 		}
-		c.put(e.path, name, stamp, key, &e.facts)
+		c.put(slot, name, stamp, key, &e.facts)
 	}
 	if e.facts.Events, _, err = events.FromAnnotations(e.facts.Annotations); err != nil {
 		e.facts.BadEvents = err.Error()
 	}
 	if !e.facts.OnlyAnnotations && e.facts.Rate == 0 && e.rate == 0 && s.Rate == 0 && e.layout != layoutBonn {
-		return errors.New("the file states no sampling rate, and has no column of evenly rising seconds; " +
-			"give the rate with --rate, as read.rate in the sweep file, or in a manifest's column rate")
+		return e.facts.MissingRate()
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ func TestUnchangedFilesAreNotReadAgain(t *testing.T) {
 	// A digest that no file has can only come from the cache.
 	planted := []digest.Sum{{1}}
 	plant := func() *cache {
-		c := loadCache(o.CacheDir, root, false)
+		c := loadCache(o.CacheDir, root)
 		entry := c.stored.Files["ictal_segment_1.mat"]
 		entry.Facts.Pieces = planted
 		c.stored.Files["ictal_segment_1.mat"], c.changed = entry, true

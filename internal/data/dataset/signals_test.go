@@ -45,7 +45,7 @@ func TestMATRefusals(t *testing.T) {
 	}
 	packed := compressed(t, good)
 	for file, want := range map[string]string{
-		patch(good, 124, "\x00\x02"):                             "save -v7",
+		patch(good, 124, "\x00\x02"):                             "version 7.3 cannot be read",
 		patch(good, 144, "\x05"):                                 "a is a sparse matrix",
 		patch(good, 145, "\x08"):                                 "a is a complex matrix",
 		patch(good, 144, "\x03"):                                 "a is an object",

@@ -7,6 +7,8 @@ import (
 
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/lib/clock"
+	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // Hints are what the user or the layout knows about a file. A Description depends only on them and the file's bytes.
@@ -40,12 +42,15 @@ func (h *Hints) Set(orientation, unit string) error {
 // new version of that cache.
 type Description struct {
 	Rate         float64 // 0 if the file does not say
-	RateInferred bool    // from a column of times
+	RateInferred bool    // from a column of times or a comment, so that the user's rate overrides it
+	NoRate       string  // why Rate is 0 although the file seems to give one
 	Samples      int64
 	Channels     []string
+	Types        []string // of Channels, in lower case; nil if the file states none
 	LeftOut      []string // the names of the other channels or columns; Unused has the reasons
 	Segments     []recording.Segment
 	Source       recording.Source
+	Continuous   bool // a recorder's format, so a whole recording unless something says that it is a clip
 
 	Doubts     []string // warnings, each of which says what to do
 	Unused     []Unused
@@ -58,8 +63,15 @@ type Description struct {
 	OnlyAnnotations bool     // it has no signal
 	Annotations     []Annotation
 
-	Parts []Part // of a feature table
+	Parts []Part // of a feature table, or of a table with a clip a row
+	Clips bool   // the Parts are clips of a signal
 }
+
+// MaxAnnotations is the most annotations, and the most gaps, in a file.
+const MaxAnnotations = edf.MaxAnnotations
+
+var errTooManyAnnotations = fmt.Errorf("the file has more than the limit of %d annotations or gaps; split it",
+	MaxAnnotations)
 
 // Annotation is a marker, event or comment within a signal file. Its times are in seconds from the file's start.
 type Annotation = edf.Annotation
@@ -82,6 +94,32 @@ type Part struct {
 // Doubt adds a warning about the file.
 func (d *Description) Doubt(format string, args ...any) {
 	d.Doubts = append(d.Doubts, fmt.Sprintf(format, args...))
+}
+
+// unused notes something that is not read.
+func (d *Description) unused(kind, name, reason string) {
+	d.Unused = append(d.Unused, Unused{kind, name, reason})
+}
+
+// trailing reports the n bytes that follow what a file's header accounts for.
+func (d *Description) trailing(n int64, after string) {
+	if n > 0 {
+		d.unused("bytes", fmt.Sprintf("%d at the end", n), "they follow "+after)
+		d.Doubt("not read: %s after %s; if that is a part of the recording, export it again", text.Count(n, "byte"), after)
+	}
+}
+
+// setStart takes the file's start on the recorder's clock, in seconds from 1970.
+func (d *Description) setStart(seconds float64) {
+	if seconds > 0 && seconds < 1e10 {
+		d.Date, d.Clock = Known(seconds), Known(clock.Wrap(seconds))
+	}
+}
+
+// MissingRate returns the error for a file that gives no rate, when the user gives none either.
+func (d *Description) MissingRate() error {
+	return fmt.Errorf("%s; give the rate with --rate, as read.rate in the sweep file, or in a manifest's column rate",
+		cmp.Or(d.NoRate, "the file states no sampling rate, and has no column of evenly rising seconds"))
 }
 
 // CheckRate returns an error if a sampling rate is outside the limits.

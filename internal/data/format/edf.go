@@ -2,13 +2,11 @@ package format
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/recording"
-	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
@@ -30,7 +28,6 @@ func openEDF(name string, _ Hints) (source, error) {
 }
 
 func (s *edfSource) describe(h Hints) (f Description, err error) {
-	signals := s.file.Signals
 	if f.OnlyAnnotations = s.onlyAnnotations(); f.OnlyAnnotations {
 		return f, nil
 	}
@@ -43,24 +40,15 @@ func (s *edfSource) describe(h Hints) (f Description, err error) {
 	if s.file.Loss != "" {
 		f.Doubt("%s", s.file.Loss)
 	}
-	labels := make([]string, len(signals))
-	for i, signal := range signals {
-		labels[i] = signal.Label
+	if s.file.Mended != "" {
+		f.Doubt("%s", s.file.Mended)
 	}
-	if err := f.choose(labels, s.usable, h); err != nil {
+	f.trailing(s.file.Trailing, "the last record")
+	if err := f.choose(s.channels(), h); err != nil {
 		return f, err
 	}
-	s.settleRate(&f, labels, h)
-	f.scale(func(pick int) float64 { return gainOf(signals[pick].Unit) }, h)
-	var unknown []string
-	for i, name := range f.Channels {
-		if unit := signals[f.Source.Pick(i)].Unit; gainOf(unit) == 0 && h.Unit == "" {
-			unknown = append(unknown, fmt.Sprintf("%s (%q)", name, unit))
-		}
-	}
-	if len(unknown) > 0 {
-		f.Doubt("the unit of %s is no voltage, so the values are taken as µV; give the true unit (--unit)", text.List(unknown, 4))
-	}
+	s.settleRate(&f)
+	s.doubtRanges(&f)
 	if f.Clock = Known(s.file.Clock); !s.file.Start.IsZero() {
 		f.Date = Known(float64(s.file.Start.Unix()))
 	}
@@ -76,35 +64,53 @@ func (s *edfSource) usable(i int) bool {
 	return i < len(signals) && signals[i].PerRecord > 0 && signals[i].Calibrated() && !signals[i].Annotations()
 }
 
-// settleRate deals with channels of different rates. Those that the user named are brought to the fastest's.
-// Otherwise the rate is that of most channels, and the rest are left out.
-func (s *edfSource) settleRate(f *Description, labels []string, h Hints) {
-	counts, per := map[int]int{}, 0
-	for i := range f.Channels {
-		n := s.file.Signals[f.Source.Pick(i)].PerRecord
-		if counts[n]++; len(h.Channels) > 0 {
-			per = max(per, n)
-		} else if counts[n] > counts[per] || counts[n] == counts[per] && n > per {
-			per = n
+func (s *edfSource) channels() []channelInfo {
+	all := make([]channelInfo, len(s.file.Signals))
+	for i, signal := range s.file.Signals {
+		all[i] = channelInfo{name: signal.Label, unit: signal.Unit, needsUnit: true, consumed: signal.Annotations(),
+			rate: float64(signal.PerRecord) / s.file.Duration}
+		if !s.usable(i) {
+			all[i].unusable = "it has no samples or no calibration"
 		}
+	}
+	return all
+}
+
+// settleRate takes the rate of the fastest channel. There are slower ones only if the user named them.
+func (s *edfSource) settleRate(f *Description) {
+	per := 0
+	for i := range f.Channels {
+		per = max(per, s.file.Signals[f.Source.Pick(i)].PerRecord)
 	}
 	f.Rate, f.Samples = float64(per)/s.file.Duration, int64(per)*s.file.Records
-	var picks []int
-	var others []string
+	var slower []string
 	for i, name := range f.Channels {
-		if n := s.file.Signals[f.Source.Pick(i)].PerRecord; n == per {
-			picks = append(picks, f.Source.Pick(i))
-		} else {
-			others = append(others, fmt.Sprintf("%s (%.6g Hz)", name, float64(n)/s.file.Duration))
+		if n := s.file.Signals[f.Source.Pick(i)].PerRecord; n < per {
+			slower = append(slower, withRate(name, float64(n)/s.file.Duration))
 		}
 	}
-	switch {
-	case len(others) == 0:
-	case len(h.Channels) > 0:
-		f.Doubt("mixed rates: %s interpolated to %.6g Hz", text.List(others, 6), f.Rate)
-	default:
-		f.Doubt("mixed rates: the channels at %.6g Hz are read, and %s left out; to read others, name them (--channels)", f.Rate, text.List(others, 6))
-		f.keep(channel.Unique(labels), picks)
+	if len(slower) > 0 {
+		f.Doubt("mixed rates: %s interpolated to %.6g Hz", text.List(slower, 6), f.Rate)
+	}
+}
+
+// doubtRanges warns of digital ranges that the format's signed integers cannot hold.
+func (s *edfSource) doubtRanges(f *Description) {
+	var unsigned, beyond []string
+	for i, name := range f.Channels {
+		if signal := s.file.Signals[f.Source.Pick(i)]; s.file.Unsigned(signal) {
+			unsigned = append(unsigned, name)
+		} else if s.file.Overflows(signal) {
+			beyond = append(beyond, name)
+		}
+	}
+	if len(unsigned) > 0 {
+		f.Doubt("the digital maximum of %s fits only unsigned samples, which EDF does not allow, and they are read as "+
+			"such; look at the signal, or export the file again", text.List(unsigned, 4))
+	}
+	if len(beyond) > 0 {
+		f.Doubt("the digital range of %s is wider than the samples can be, so the scale may be wrong; "+
+			"export the file again", text.List(beyond, 4))
 	}
 }
 

@@ -1,14 +1,14 @@
 package format
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/recording"
-	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
 // source is an open file of one format.
@@ -26,6 +26,7 @@ var errChanged = errors.New("the file has changed since it was scanned; run the 
 // File is an open signal file or feature table. It is not safe for concurrent use.
 // Its errors do not always name the file: pass them through fault.InFile.
 type File struct {
+	name   string
 	source source
 	hints  Hints
 }
@@ -34,16 +35,19 @@ type File struct {
 func OpenFile(name string, h Hints) (*File, error) {
 	src, err := openSource(name, h)
 	if err != nil {
-		return nil, err
+		return nil, cmp.Or(Unfetched(name), err)
 	}
-	return &File{src, h}, nil
+	return &File{name, src, h}, nil
 }
 
 // Describe says what the file holds, which of its channels are read, and what is doubtful or unused in it.
 func (f *File) Describe() (Description, error) {
 	d, err := f.source.describe(f.hints)
-	if err != nil || d.OnlyAnnotations || d.Parts != nil {
-		return d, err
+	if err != nil {
+		return d, cmp.Or(Unfetched(f.name), err)
+	}
+	if d.OnlyAnnotations || d.Parts != nil {
+		return d, nil
 	}
 	if d.Samples == 0 {
 		return d, errors.New("the file holds no samples; remove it")
@@ -54,7 +58,12 @@ func (f *File) Describe() (Description, error) {
 		}
 		d.Rate, d.Segments = 0, nil
 	}
-	return d, nil
+	d.Continuous = d.Continuous || IsContinuous(f.name)
+	if err := d.checkTimes(); err != nil {
+		return d, err
+	}
+	err = d.leaveOutUnrecorded()
+	return d, err
 }
 
 // Read fills dst, which has a slice for each channel, with the samples that s locates, in µV, from sample first on.
@@ -78,48 +87,6 @@ func (f *File) Read(dst [][]float64, s *recording.Source, first int64) error {
 // Close releases the file.
 func (f *File) Close() error { return f.source.Close() }
 
-// Reader reads the samples of one recording. It is not safe for concurrent use.
-type Reader struct {
-	file     *File
-	name     string
-	where    recording.Source
-	channels int
-	samples  int64
-}
-
-// Open opens a recording that dataset.Scan found under root.
-func Open(root string, r *recording.Recording) (*Reader, error) {
-	name := filepath.Join(root, filepath.FromSlash(r.Path))
-	file, err := OpenFile(name, Hints{Variable: r.Source.Variable, Table: r.Table})
-	if err != nil {
-		return nil, fault.InFile(name, err)
-	}
-	return &Reader{file: file, name: name, where: r.Source, channels: len(r.Channels), samples: r.Samples}, nil
-}
-
-// Read returns n samples of each channel from sample first on, in µV; fewer if the recording ends before.
-func (r *Reader) Read(first int64, n int) ([][]float64, error) {
-	if first < 0 || n < 0 || first > r.samples {
-		return nil, fmt.Errorf("%s: cannot read %d samples from sample %d of %d", r.name, n, first, r.samples)
-	}
-	x := recording.Split(make([]float64, r.channels*int(min(int64(n), r.samples-first))), r.channels)
-	if err := r.Fill(x, first); err != nil {
-		return nil, err
-	}
-	return x, nil
-}
-
-// Fill is like Read, but writes to dst, which has a slice for each channel and must end within the recording.
-func (r *Reader) Fill(dst [][]float64, first int64) error {
-	if err := r.file.Read(dst, &r.where, first); err != nil {
-		return fault.InFile(r.name, err)
-	}
-	return nil
-}
-
-// Close releases the recording's file.
-func (r *Reader) Close() error { return r.file.Close() }
-
 // openSized opens a file for reading, and returns its size.
 func openSized(name string) (*os.File, int64, error) {
 	f, err := os.Open(name)
@@ -131,6 +98,21 @@ func openSized(name string) (*os.File, int64, error) {
 		return nil, 0, errors.Join(err, f.Close())
 	}
 	return f, info.Size(), nil
+}
+
+func exists(name string) bool {
+	_, err := os.Lstat(name)
+	return err == nil
+}
+
+// withExtension returns the name of the file beside another that differs in its extension.
+// The extension is in capitals only if there is such a file.
+func withExtension(name, extension string) string {
+	stem := strings.TrimSuffix(name, filepath.Ext(name))
+	if upper := stem + strings.ToUpper(extension); !exists(stem+extension) && exists(upper) {
+		return upper
+	}
+	return stem + extension
 }
 
 // Stamp changes whenever a file does.

@@ -1,12 +1,14 @@
 // Package format opens signal files and feature tables, says what they hold, and reads their samples in µV.
 //
-// A format is one file of this package, which implements source, and one row of the table formats. The packages below
-// this one parse bytes, and know nothing of recordings. docs/formats.md describes the formats and their limits.
+// A format is one file of this package, which implements source, and one row of the table formats; one that lives
+// within MAT files has its row in matLayouts instead. The packages below this one parse bytes, and know nothing
+// of recordings. docs/formats.md describes the formats and their limits.
 package format
 
 import (
 	"fmt"
 	"path"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -26,12 +28,16 @@ const textFormat = "text"
 
 var formats = []fileFormat{
 	{name: "EDF", extensions: []string{".edf", ".bdf", ".rec"}, continuous: true, open: openEDF},
-	{name: "MAT", extensions: []string{".mat"}, open: openMAT},
+	{name: "BrainVision", extensions: []string{".vhdr"}, companions: []string{".eeg", ".vmrk", ".dat", ".seg"},
+		continuous: true, open: openBrainVision},
+	{name: "EEGLAB", extensions: []string{".set"}, companions: []string{".fdt"}, continuous: true, open: openMAT},
+	{name: "MAT", extensions: []string{".mat"}, companions: []string{".hea"}, open: openMAT},
 	{name: "NPY", extensions: []string{".npy"}, open: openNPY},
-	{name: textFormat, extensions: []string{".csv", ".tsv", ".txt", ".tab", ".asc"}, open: openTextSignal},
+	{name: textFormat, extensions: []string{".csv", ".tsv", ".txt", ".tab", ".asc"}, open: openTextFile},
 
-	{name: "BrainVision", extensions: []string{".vhdr", ".eeg"}},
-	{name: "EEGLAB", extensions: []string{".set"}},
+	{name: "AcqKnowledge", extensions: []string{".acq"}},
+	{name: "LabChart's own", extensions: []string{".adicht"}},
+	{name: "Spike2", extensions: []string{".smr", ".smrx"}},
 	{name: "Excel", extensions: []string{".xlsx", ".xls"}},
 	{name: "FIF", extensions: []string{".fif"}},
 	{name: "GDF", extensions: []string{".gdf"}},
@@ -103,7 +109,25 @@ func openSource(name string, h Hints) (source, error) {
 	if f := formatOf(name); f.open != nil {
 		return f.open(name, h)
 	}
-	return openTextSignal(name, h)
+	if err := strayCompanion(name); err != nil {
+		return nil, err
+	}
+	return openTextFile(name, h)
+}
+
+// strayCompanion returns an error if a file is a part of a recording that another file stands for.
+func strayCompanion(name string) error {
+	for _, f := range formats {
+		if !slices.Contains(f.companions, Extension(name)) {
+			continue
+		}
+		owner := withExtension(name, f.extensions[0])
+		if Extension(name) != ".dat" || exists(owner) { // people also call text files .dat
+			return fmt.Errorf("this is read only as a part of a recording in the format %s; give %s, or export it as EDF",
+				f.name, filepath.Base(owner))
+		}
+	}
+	return nil
 }
 
 // HoldsOnlyAnnotations reports whether a file is one of EDF+ annotations with no signal.

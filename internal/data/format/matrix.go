@@ -1,17 +1,17 @@
 package format
 
 import (
-	"strings"
-
 	"fmt"
+	"io"
 	"slices"
+	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/format/numeric"
 	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
-// matrix is a signal stored as binary numbers, in a MAT or NPY file.
+// matrix is a signal stored as an array of binary numbers.
 type matrix struct {
 	rows, columns int64
 	byColumn      bool // the row index varies fastest
@@ -40,26 +40,27 @@ func (m *matrix) axes(orientation string) (channels, samples int64) {
 	return m.columns, m.rows
 }
 
-// describeNamed is describe for a file that gives the names, which may be nil.
-func (m *matrix) describeNamed(names []string, h Hints) (f Description, err error) {
+// readFrom makes the matrix read its numbers from a file, in which they start at offset.
+func (m *matrix) readFrom(r io.ReaderAt, offset int64) {
+	var buffer []byte
+	m.numbers = func(first, n int64) ([]byte, error) {
+		size := int(n) * m.kind.Size
+		buffer = slices.Grow(buffer[:0], size)[:size]
+		_, err := r.ReadAt(buffer, offset+first*int64(m.kind.Size))
+		return buffer, err
+	}
+}
+
+// shape decides which axis is time, and returns the channels to choose from. names are those that the file gives, or nil.
+func (m *matrix) shape(names []string, h Hints) (f Description, all []channelInfo, err error) {
 	if f.Source.Orientation, err = orient(m.rows, m.columns, len(names), h); err != nil {
-		return f, err
+		return f, nil, err
 	}
 	channels, samples := m.axes(f.Source.Orientation)
 	if f.Samples = samples; channels > recording.MaxChannels {
-		return f, tooManyChannels(channels)
+		return f, nil, tooManyChannels(channels)
 	}
-	if int64(len(names)) != channels {
-		if len(names) > 0 {
-			f.Doubt("the file names %d channels and holds %d, so the channels are numbered instead", len(names), channels)
-		}
-		names = make([]string, channels)
-	}
-	if err := f.choose(names, nil, h); err != nil {
-		return f, err
-	}
-	f.scale(nil, h)
-	return f, nil
+	return f, f.named(names, int(channels)), nil
 }
 
 func (m *matrix) fill(dst [][]float64, s *recording.Source, first int64) error {

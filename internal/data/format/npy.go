@@ -3,7 +3,6 @@ package format
 import (
 	"errors"
 	"os"
-	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/format/npy"
 )
@@ -11,6 +10,7 @@ import (
 type npySource struct {
 	matrix
 	*os.File
+	trailing int64
 }
 
 func openNPY(name string, _ Hints) (source, error) {
@@ -19,21 +19,24 @@ func openNPY(name string, _ Hints) (source, error) {
 		return nil, err
 	}
 	header, err := npy.ReadHeader(f, size)
-	s := &npySource{matrix{byColumn: header.Fortran, kind: header.Type}, f}
+	s := &npySource{matrix: matrix{byColumn: header.Fortran, kind: header.Type}, File: f}
 	if err == nil {
 		err = s.setShape(header.Shape)
 	}
 	if err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	var buffer []byte
-	s.numbers = func(first, n int64) ([]byte, error) {
-		size := int(n) * s.kind.Size
-		buffer = slices.Grow(buffer[:0], size)[:size]
-		_, err := f.ReadAt(buffer, header.Offset+first*int64(s.kind.Size))
-		return buffer, err
-	}
+	s.readFrom(f, header.Offset)
+	s.trailing = size - header.Offset - s.rows*s.columns*int64(s.kind.Size)
 	return s, nil
 }
 
-func (s *npySource) describe(h Hints) (Description, error) { return s.describeNamed(nil, h) }
+func (s *npySource) describe(h Hints) (Description, error) {
+	f, all, err := s.shape(nil, h)
+	if err != nil {
+		return f, err
+	}
+	f.trailing(s.trailing, "the first array")
+	err = f.choose(all, h)
+	return f, err
+}

@@ -1,6 +1,8 @@
 package format
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -12,8 +14,12 @@ import (
 // the system keeps no time of change, so that a file could be rewritten without a trace.
 func StateOf(name string, companions []string) *recording.FileState {
 	var stamps []Stamp
-	for _, file := range append([]string{filepath.Base(name)}, companions...) {
+	for i, file := range append([]string{filepath.Base(name)}, companions...) {
 		info, err := os.Stat(filepath.Join(filepath.Dir(name), file))
+		if i > 0 && errors.Is(err, fs.ErrNotExist) { // a companion that was looked for, and may yet appear
+			stamps = append(stamps, Stamp{})
+			continue
+		}
 		if err != nil || StampOf(info).Changed == 0 {
 			return nil
 		}

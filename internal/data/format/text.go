@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -14,28 +13,39 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
-// MaxValues is the most values in a text file that is held whole: a feature table, or a signal with a channel a row.
-const MaxValues = 1 << 27
-
-// heldValues is how much of a text signal with a sample a row is kept in memory. A longer one is parsed again.
-const heldValues = 1 << 21
-
-// unitSuffix splits a column's name such as "Fp1 (mV)".
-var unitSuffix = regexp.MustCompile(`^(.*?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]$`)
-
 // textSource is a signal in a CSV, TSV or text file.
 type textSource struct {
 	name   string
 	file   *os.File
 	table  *text.Table
+	buffer rowBuffer
 	width  int
-	words  []bool    // the columns that hold text, which read as NaN
-	unread bool      // the table's current row is the next one
-	row    int64     // the number of the next row
-	held   []float64 // the rows just before it, one after another
+	words  []bool // the columns that hold text, which read as NaN
+	unread bool   // the table's current row is the next one
+	fresh  bool   // no row has been taken from the table
 }
 
-func openTextSignal(name string, _ Hints) (source, error) { return &textSource{name: name}, nil }
+// openTextFile opens a text file as whichever kind of signal it holds.
+func openTextFile(name string, h Hints) (source, error) {
+	s := &textSource{name: name}
+	s.buffer.rows = s
+	var err error
+	if s.file, s.table, err = OpenText(name); err != nil {
+		return nil, err
+	}
+	if isLabChartText(s.table) {
+		_ = s.Close() // it was only read
+		return openLabChartText(name)
+	}
+	if err := s.begin(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	if h.Orientation == "" && isClipTable(s.table) {
+		_ = s.Close() // it was only read
+		return openClipTable(name)
+	}
+	return s, nil
+}
 
 func (s *textSource) Close() error {
 	if s.file == nil {
@@ -59,145 +69,145 @@ func OpenText(name string) (*os.File, *text.Table, error) {
 	return f, t, nil
 }
 
-func (s *textSource) rewind() (err error) {
-	if err = s.Close(); err != nil {
-		return err
-	}
-	if s.file, s.table, err = OpenText(s.name); err != nil {
-		return err
-	}
+// begin finds the header and the first row of a table that has just been opened.
+func (s *textSource) begin() error {
 	t := s.table
 	if s.unread = t.GuessHeader() && t.Next(); t.Err() != nil {
 		return t.Err()
 	} else if !s.unread {
 		return errors.New("the file has no rows of numbers; a signal has a sample a row and a channel a column")
 	}
-	if s.width, s.row, s.held = len(t.Header), 0, s.held[:0]; t.Header == nil {
+	if s.width = len(t.Header); t.Header == nil {
 		for s.width = len(t.Row); t.Row[s.width-1] == ""; {
 			s.width--
 		}
 	}
-	s.words, s.held = make([]bool, s.width), slices.Grow(s.held, 1<<13)
+	s.words, s.fresh = make([]bool, s.width), true
 	for i := range s.words {
 		s.words[i] = (i == 0 || t.Header != nil) && !text.IsNumber(t.Cell(i)) && !text.Missing(t.Cell(i))
 	}
 	return nil
 }
 
-// advance appends the next row to held, and reports whether there was one.
-func (s *textSource) advance() (bool, error) {
+func (s *textSource) rewind() (err error) {
+	if s.fresh {
+		return nil
+	}
+	if err = s.Close(); err != nil {
+		return err
+	}
+	if s.file, s.table, err = OpenText(s.name); err != nil {
+		return err
+	}
+	return s.begin()
+}
+
+func (s *textSource) appendRow(values []float64, skip bool) ([]float64, error) {
 	t := s.table
 	if !s.unread && !t.Next() {
-		return false, t.Err()
+		return values, t.Err()
 	}
-	s.unread = false
+	s.unread, s.fresh = false, false
 	if len(t.Row) < s.width || slices.ContainsFunc(t.Row[s.width:], func(cell string) bool { return cell != "" }) {
-		return false, t.Errorf("the row has %d cells, and those above have %d; complete or remove it, and if commas are decimal marks, save with points", len(t.Row), s.width)
+		return nil, t.Errorf("the row has %d cells, and those above have %d; complete or remove it, "+
+			"and if commas are decimal marks, save with points", len(t.Row), s.width)
 	}
 	for i := range s.width {
 		v, err := math.NaN(), error(nil)
-		if !s.words[i] {
+		if !s.words[i] && !skip {
 			if v, err = t.Number(i); err != nil {
-				return false, err
+				return nil, err
 			}
 		}
-		s.held = append(s.held, v)
+		values = append(values, v)
 	}
-	s.row++
-	return true, nil
+	return values, nil
 }
 
-// byRow reports whether a table of this many rows has a channel a row.
-func (s *textSource) byRow(rows int64, h Hints) (bool, error) {
-	names := len(s.table.Header)
-	if names > recording.MaxChannels || names > 1 && text.IsNumber(s.table.Header[names-1]) && !isTime(s.table.Header, 0) {
-		names = 0
+func (s *textSource) earliest() int64 { return s.buffer.earliest() }
+
+func (s *textSource) fill(dst [][]float64, where *recording.Source, first int64) error {
+	if where.Orientation == recording.ChannelsBySamples {
+		return s.buffer.fillFromRows(dst, where, first, s.nameColumns())
 	}
-	if names > 0 && h.Orientation == "" {
+	return s.buffer.fillFromColumns(dst, where, first)
+}
+
+// namesColumns reports whether the header names channels. One of numbers may count or time the samples instead.
+func (s *textSource) namesColumns() bool {
+	header := s.table.Header
+	return len(header) == 1 || len(header) > 1 && (!text.IsNumber(header[len(header)-1]) ||
+		isTime(header, 0) && len(header) <= recording.MaxChannels)
+}
+
+// byRow reports whether the table, which has been read to its end, has a channel a row.
+func (s *textSource) byRow(h Hints) (bool, error) {
+	if s.namesColumns() && h.Orientation == "" {
 		return false, nil
 	}
-	orientation, err := orient(rows, int64(s.width), 0, h)
+	orientation, err := orient(s.buffer.next, int64(s.width), 0, h)
 	return orientation == recording.ChannelsBySamples, err
 }
 
-// doubtfulColumn starts with text. It is a column of notes, unless most of it turns out to be numbers.
-type doubtfulColumn struct {
-	column  int
-	err     error // about its first cell
-	numbers int64
-}
-
-func (s *textSource) doubtfulColumns() (columns []doubtfulColumn) {
-	for i, words := range s.words {
-		if words {
-			_, err := s.table.Number(i)
-			columns = append(columns, doubtfulColumn{column: i, err: err})
-		}
+// checkWidth refuses at once a table that is too wide to have a sample a row, and too large to have a channel a row.
+func (s *textSource) checkWidth(h Hints) error {
+	switch {
+	case s.width <= recording.MaxChannels:
+	case h.Orientation == recording.SamplesByChannels, h.Orientation == "" && s.namesColumns():
+		return tooManyChannels(int64(s.width))
+	case leastCells(s.file, s.table, s.width) > MaxValues:
+		return errTooManyValues
 	}
-	return columns
+	return nil
 }
 
 func (s *textSource) describe(h Hints) (f Description, err error) {
-	if err := s.rewind(); err != nil {
+	if err := s.buffer.restart(); err != nil {
 		return f, err
 	}
-	clock := newTimeColumn(s.table)
-	doubtful := s.doubtfulColumns()
-	var rowNames []string
-	commaDecimals := s.table.Header == nil && s.width == 2 && s.table.Separator() == ','
-	for {
-		if len(s.held) >= heldValues && s.row > recording.MaxChannels {
-			s.held = s.held[:0]
+	if err := s.checkWidth(h); err != nil {
+		return f, err
+	}
+	look := s.newLook()
+	if err := s.buffer.readAll(true, look.add); err != nil {
+		return f, err
+	}
+	if err := look.check(h); err != nil {
+		return f, err
+	}
+	byRow, err := s.byRow(h)
+	if err != nil {
+		return f, err
+	}
+	stated := readPreamble(&f, s.table.Preamble)
+	var all []channelInfo
+	if byRow {
+		f.Source.Orientation, f.Samples = recording.ChannelsBySamples, int64(s.width-s.nameColumns())
+		f.Rate, f.RateInferred = stated.rate, true
+		if s.buffer.next > recording.MaxChannels {
+			return f, tooManyChannels(s.buffer.next)
 		}
-		if ok, err := s.advance(); err != nil {
-			return f, err
-		} else if !ok {
-			break
-		}
-		if s.width > recording.MaxChannels && s.row > recording.MaxChannels {
+		all = f.named(look.rowNames, int(s.buffer.next))
+	} else {
+		f.Source.Orientation, f.Samples = recording.SamplesByChannels, s.buffer.next
+		if s.width > recording.MaxChannels {
 			return f, tooManyChannels(int64(s.width))
 		}
-		if len(s.held) > MaxValues {
-			return f, fmt.Errorf("with a channel a row, the limit is %d values; write a sample a row, or save as NPY", MaxValues)
-		}
-		clock.add(s.table, s.held[len(s.held)-s.width:])
-		commaDecimals = commaDecimals && strings.Trim(s.table.Row[1], "0123456789") == "" && strings.Trim(s.table.Row[0], "-0123456789") == ""
-		for i := range doubtful {
-			if text.IsNumber(s.table.Cell(doubtful[i].column)) {
-				doubtful[i].numbers++
-			}
-		}
-		if s.words[0] && s.row <= recording.MaxChannels {
-			rowNames = append(rowNames, strings.Clone(s.table.Row[0]))
+		look.doubtFirstRow(&f)
+		all = s.columns(look.times.column, look.times.describe(&f, stated.rate))
+	}
+	for i := range all {
+		if all[i].name, all[i].unit = splitUnit(all[i].name, all[i].unit); all[i].unit == "" {
+			all[i].unit = stated.unit
 		}
 	}
-	for _, d := range doubtful {
-		if 2*d.numbers > s.row {
-			return f, d.err
-		}
-	}
-	if commaDecimals && !clock.counts() {
-		return f, errors.New(`rows such as "12,5" could be two channels, or one with a decimal comma; add a header row that names the channels`)
-	}
-	if byRow, err := s.byRow(s.row, h); err != nil {
+	if err := f.choose(all, h); err != nil {
 		return f, err
-	} else if byRow {
-		return s.describeRows(rowNames, h)
 	}
-	return s.describeColumns(clock, h)
-}
-
-func (s *textSource) describeRows(names []string, h Hints) (f Description, err error) {
-	if s.row > recording.MaxChannels {
-		return f, tooManyChannels(s.row)
+	if i := slices.IndexFunc(all, func(c channelInfo) bool { return c.consumed }); i >= 0 {
+		f.LeftOut = slices.DeleteFunc(f.LeftOut, func(name string) bool { return name == all[i].name })
 	}
-	f.Source.Orientation, f.Samples = recording.ChannelsBySamples, int64(s.width-s.nameColumns())
-	if names == nil {
-		names = make([]string, s.row)
-	}
-	err = f.choose(names, nil, h)
-	f.scale(nil, h)
-	return f, err
+	return f, nil
 }
 
 // nameColumns is 1 if each row starts with its channel's name or number, else 0.
@@ -208,86 +218,41 @@ func (s *textSource) nameColumns() int {
 	return 0
 }
 
-func (s *textSource) describeColumns(clock *timeColumn, h Hints) (f Description, err error) {
-	f.Source.Orientation, f.Samples = recording.SamplesByChannels, s.row
-	if s.width > recording.MaxChannels {
-		return f, tooManyChannels(int64(s.width))
-	}
-	names, gains := make([]string, s.width), make([]float64, s.width)
-	copy(names, s.table.Header)
-	for i, name := range names {
-		if m := unitSuffix.FindStringSubmatch(name); m != nil && gainOf(m[2]) != 0 {
-			names[i], gains[i] = m[1], gainOf(m[2])
-		} else if i < len(s.table.Units) {
-			gains[i] = gainOf(s.table.Units[i])
+// columns returns the columns as channels. If timed, the column clock holds their times.
+func (s *textSource) columns(clock int, timed bool) []channelInfo {
+	header, all := s.table.Header, make([]channelInfo, s.width)
+	// One or two columns that pandas numbered are called as they are with no header, which such a file resembles.
+	skipped := s.nameColumns()
+	numbered := strings.Join(header[min(skipped, len(header)):], ",")
+	for i := range all {
+		c := &all[i]
+		switch {
+		case header == nil && timed:
+			c.name = fmt.Sprint("ch", i)
+		case header == nil:
+		case i >= skipped && (numbered == "0" || numbered == "0,1"):
+			c.name = fmt.Sprint("ch", i+1-skipped)
+		default:
+			c.name = header[i]
 		}
-	}
-	timed := clock.settle(&f)
-	if timed && s.table.Header == nil {
-		names[0] = "time"
-		for i := range names[1:] {
-			names[i+1] = fmt.Sprint("ch", i+1)
+		if i < len(s.table.Units) && !text.Missing(s.table.Units[i]) {
+			c.unit = s.table.Units[i]
 		}
-	}
-	usable := func(i int) bool {
-		return !s.words[i] && (!timed || i != clock.column) && !isTime(s.table.Header, i) && !isIndex(s.table.Header, i)
-	}
-	err = f.choose(names, usable, h)
-	if timed {
-		f.LeftOut = slices.DeleteFunc(f.LeftOut, func(name string) bool { return name == names[clock.column] })
-	}
-	f.scale(func(pick int) float64 { return gains[pick] }, h)
-	return f, err
-}
-
-func (s *textSource) fill(dst [][]float64, where *recording.Source, first int64) error {
-	from, to := first, first+int64(len(dst[0]))
-	if where.Orientation == recording.ChannelsBySamples {
-		from, to = 0, 0
-		for i := range dst {
-			to = max(to, int64(where.Pick(i))+1)
-		}
-	}
-	if err := s.hold(from, to); err != nil {
-		return err
-	}
-	rows := s.held[len(s.held)-int(s.row-from)*s.width:]
-	for i, out := range dst {
-		if where.Orientation == recording.ChannelsBySamples {
-			if row := rows[where.Pick(i)*s.width:][s.nameColumns():s.width]; first > int64(len(row)) || copy(out, row[first:]) < len(out) {
-				return errChanged
+		switch {
+		case timed && i == clock:
+			c.unusable, c.consumed = "it holds the times", true
+			if header == nil {
+				c.name = "time"
 			}
-			continue
-		}
-		if where.Pick(i) >= s.width {
-			return errChanged
-		}
-		for j := range out {
-			out[j] = rows[j*s.width+where.Pick(i)]
-		}
-	}
-	return nil
-}
-
-// hold brings the rows [from, to) into held. Reading forwards, with or without overlap, parses each row once.
-func (s *textSource) hold(from, to int64) error {
-	if s.table == nil || from < s.row-int64(len(s.held)/s.width) {
-		if err := s.rewind(); err != nil {
-			return err
+		case s.words[i]:
+			c.unusable = "it holds text"
+		case isTime(header, i):
+			c.unusable = "it is a second column of times"
+		case isIndex(header, i):
+			if c.unusable = "it numbers the rows"; c.name == "" {
+				c.name = "row index"
+			}
 		}
 	}
-	if s.row < to && len(s.held) >= heldValues {
-		s.held = s.held[:copy(s.held, s.held[len(s.held)-int(max(0, s.row-from))*s.width:])]
-	}
-	for s.row < to {
-		if s.row <= from {
-			s.held = s.held[:0]
-		}
-		if ok, err := s.advance(); err != nil {
-			return err
-		} else if !ok {
-			return errChanged
-		}
-	}
-	return nil
+	return all
 }

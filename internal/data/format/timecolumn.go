@@ -1,66 +1,57 @@
 package format
 
 import (
+	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strings"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/data/format/edf"
-	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/lib/clock"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 var (
-	timeName  = regexp.MustCompile(`^(?:(?:elapsed|date)?time(?:stamps?|s)??(?:in)?|t|elapsed|)(s|secs?|seconds|ms|msec|milliseconds|us|µs|μs|microseconds)?$`)
+	timeName = regexp.MustCompile(`^(?:(?:elapsed|date|unix|system|relative)?time(?:stamps?|s)??(?:in)?|t|elapsed|)` +
+		`(s|secs?|seconds|ms|msec|milliseconds|us|µs|μs|microseconds|min|minutes)?$`)
 	indexName = regexp.MustCompile(`^(index|idx|n|no|row|samples?(index|number|no)?|unnamed0)$`)
 )
 
 func isTime(header []string, i int) bool {
-	return i < len(header) && text.Key(header[i]) != "" && text.Key(header[i]) != "s" && timeName.MatchString(text.Key(header[i]))
+	if i >= len(header) {
+		return false
+	}
+	key := text.Key(header[i])
+	return key != "" && key != "s" && key != "min" && timeName.MatchString(key)
 }
 
 func isIndex(header []string, i int) bool {
 	return i < len(header) && (indexName.MatchString(text.Key(header[i])) || i == 0 && text.Key(header[i]) == "")
 }
 
-// timeColumn works out the rate and the gaps of a text signal from its times, which may be rounded.
+// timeColumn is the column of a text signal that holds its times.
 // In a table with no header it tests whether the first column is one of times.
 type timeColumn struct {
-	column int     // -1 for none
-	named  bool    // by the header
-	unit   float64 // in seconds; 0 if not stated
+	sampleTimes
+	column int // -1 for none
 
-	rows        int64
-	early       []float64 // the first times, which give the step
-	step        float64
-	first, last float64
-	segments    []recording.Segment // Start is in the column's unit, from first
-	span        float64             // of the segments that have ended
-	broken      bool                // the values do not rise as times do
+	stamped     bool     // its cells are times of the clock, not numbers
+	date, clock Optional // of the first row, where it tells them
+	last, days  float64  // the last row's stamp, and the midnights passed, in seconds
 }
 
 func newTimeColumn(t *text.Table) *timeColumn {
 	c := &timeColumn{column: -1}
+	c.title = "its time column"
 	for i := len(t.Header) - 1; i >= 0; i-- {
 		if isTime(t.Header, i) {
 			c.column, c.named = i, true
 		}
 	}
 	if c.named {
-		unit := timeName.FindStringSubmatch(text.Key(t.Header[c.column]))[1]
-		if unit == "" && c.column < len(t.Units) {
-			unit = text.Key(t.Units[c.column])
-		}
-		switch {
-		case unit == "":
-		case unit[0] == 's':
-			c.unit = 1
-		case unit == "ms", unit == "msec", unit == "milliseconds":
-			c.unit = 1e-3
-		default:
-			c.unit = 1e-6
+		c.unit = secondsOf(timeName.FindStringSubmatch(text.Key(t.Header[c.column]))[1])
+		if c.unit == 0 && c.column < len(t.Units) {
+			c.unit = secondsOf(t.Units[c.column])
 		}
 	} else if t.Header == nil && len(t.Row) > 1 {
 		c.column = 0
@@ -68,119 +59,82 @@ func newTimeColumn(t *text.Table) *timeColumn {
 	return c
 }
 
-// add takes the table's current row, whose numbers are given.
-func (c *timeColumn) add(t *text.Table, row []float64) {
-	if c.column < 0 || c.broken {
+// addRow takes the table's current row, whose numbers are given.
+func (c *timeColumn) addRow(t *text.Table, row []float64) {
+	if c.column < 0 || c.flaw != "" {
 		return
 	}
 	v := row[c.column]
 	if math.IsNaN(v) {
-		v, c.unit = stamp(t, c.column), 1
+		v = c.stamp(t)
 	}
-	if c.step > 0 {
-		c.follow(v)
-	} else if c.early = append(c.early, v); len(c.early) == 256 {
-		c.begin()
+	switch cell := t.Cell(c.column); {
+	case !math.IsNaN(v):
+		c.add(v)
+	case cell == "":
+		c.flaw = fmt.Sprintf("on line %d the cell of its time column is blank", t.Line())
+	default:
+		c.flaw = fmt.Sprintf("on line %d its time column holds %.40q, which is not a time", t.Line(), cell)
 	}
 }
 
-// stamp reads a time of day, with or without a date, or returns NaN.
-func stamp(t *text.Table, column int) float64 {
-	if seconds, err := t.Seconds(column); err == nil {
-		return seconds
+// stamp reads a time that is not a plain number, with or without a date, or returns NaN.
+func (c *timeColumn) stamp(t *text.Table) float64 {
+	cell := strings.Trim(t.Cell(c.column), "'[]")
+	if !c.stamped {
+		c.readStart(cell)
 	}
-	cell := strings.Replace(t.Cell(column), " ", "T", 1)
-	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339} {
+	c.stamped, c.unit = true, 1
+	for _, layout := range []string{time.DateTime, "2006-01-02T15:04:05", time.RFC3339} {
+		if len(cell) < len(time.DateTime) {
+			break
+		}
 		if at, err := time.Parse(layout, cell); err == nil {
 			return float64(at.UnixMicro()) / 1e6
 		}
 	}
-	return math.NaN()
+	at, ok := clock.Parse(cell)
+	if !ok {
+		if seconds, err := t.Seconds(c.column); err == nil {
+			return seconds
+		}
+		return math.NaN()
+	}
+	if at.Dated && at.Date[clock.DayFirst] == at.Date[clock.MonthFirst] && c.date.Known {
+		return at.Date[clock.DayFirst] + at.Seconds
+	}
+	if at.Seconds < c.last-clock.Day/2 {
+		c.days += clock.Day
+	}
+	c.last = at.Seconds
+	return at.Seconds + c.days
 }
 
-// begin takes the step from the early times, leaving out the gaps among them.
-func (c *timeColumn) begin() {
-	var steps []float64
-	for i := 1; i < len(c.early); i++ {
-		steps = append(steps, c.early[i]-c.early[i-1])
-	}
-	slices.Sort(steps)
-	sum, n := 0.0, 0
-	for _, step := range steps {
-		if step <= 2.5*steps[len(steps)/2] || steps[len(steps)/2] == 0 {
-			sum, n = sum+step, n+1
-		}
-	}
-	if c.step = sum / float64(n); !(c.step > 0) || math.IsInf(c.step, 0) {
-		c.broken = true
+// readStart takes the date and the time of day from the first row, where they leave no doubt.
+func (c *timeColumn) readStart(cell string) {
+	at, ok := clock.Parse(cell)
+	if !ok || at.Elapsed || at.Short || at.Zoned || !at.OfDay && at.Seconds < 3600 {
 		return
 	}
-	// Rounded times rise by two sizes of step, the larger of which may be twice the smaller.
-	c.step = max(c.step, steps[n*9/10]/1.2)
-	c.first, c.last, c.segments = c.early[0], c.early[0], []recording.Segment{{}}
-	for _, v := range c.early {
-		c.follow(v)
+	if c.clock = Known(at.Seconds); at.Dated && at.Date[clock.DayFirst] == at.Date[clock.MonthFirst] {
+		c.date = Known(at.Date[clock.DayFirst] + at.Seconds)
 	}
 }
 
-func (c *timeColumn) follow(v float64) {
-	if !(v >= c.last) || math.IsInf(v-c.first, 0) || len(c.segments) > edf.MaxAnnotations {
-		c.broken = true
-		return
+// describe sets the rate, the gaps and the start, and reports whether there is a column of times at all.
+// stated is the rate that a comment gives, or 0.
+func (c *timeColumn) describe(f *Description, stated float64) bool {
+	f.Rate, f.RateInferred = stated, true
+	if c.column < 0 || !c.named && (c.flaw != "" || !c.regular() || c.rows < 8) {
+		return false
 	}
-	if v-c.last > 1.9*c.step {
-		c.span += c.last - c.first - c.segments[len(c.segments)-1].Start
-		c.segments = append(c.segments, recording.Segment{Start: v - c.first, First: c.rows})
+	if c.settle(f, stated); f.NoRate != "" {
+		f.Doubt("%s, so the times are not used", f.NoRate)
 	}
-	c.segments[len(c.segments)-1].Samples++
-	c.last = v
-	c.rows++
-}
-
-// regular reports whether the column rises evenly, but for a few gaps.
-func (c *timeColumn) regular() bool {
-	if c.column >= 0 && !c.broken && c.step == 0 {
-		c.begin()
-	}
-	return c.column >= 0 && !c.broken && int64(len(c.segments)) <= max(1, c.rows/8)
-}
-
-// counts reports whether the column is 0, 1, 2, ... or 1, 2, 3, ...
-func (c *timeColumn) counts() bool {
-	return c.regular() && (c.first == 0 || c.first == 1) && c.last-c.first == float64(c.rows-1) && c.step == 1
-}
-
-// settle sets the rate and segments where the column gives them, and reports whether it is a column of times at all.
-func (c *timeColumn) settle(f *Description) bool {
-	if !c.regular() || !c.named && c.rows < 8 {
-		if c.named {
-			f.Doubt("the times in its time column do not rise evenly, and are not used")
-		}
-		return c.named
-	}
-	if c.unit == 0 && c.step >= 0.2 { // slower than any EEG, so not in seconds
-		return true
-	}
-	unit := c.unit
-	if unit == 0 {
-		unit = 1
-	}
-	span := (c.span + c.last - c.first - c.segments[len(c.segments)-1].Start) * unit
-	steps := float64(c.rows - int64(len(c.segments)))
-	if !(span > 0) {
-		return true
-	}
-	// Rounding of the last time moves the estimate; a whole rate within that margin is the true one.
-	f.Rate, f.RateInferred = steps/span, true
-	if whole := math.Round(f.Rate); math.Abs(whole*span-steps) < min(0.5*float64(len(c.segments)), 0.002*steps) {
-		f.Rate = whole
-	} else {
-		f.Rate = math.Round(f.Rate*1e6) / 1e6
-	}
-	if len(c.segments) > 1 {
-		for _, s := range c.segments {
-			f.Segments = append(f.Segments, recording.Segment{Start: s.Start * unit, First: s.First, Samples: s.Samples})
-		}
+	f.Date, f.Clock = c.date, c.clock
+	const epoch = 1e8 // seconds; a later time counts from 1970 or from a computer's start
+	if start := c.first * c.scale; !c.stamped && start >= 1 && start < epoch {
+		f.doubtLateStart(start)
 	}
 	return true
 }

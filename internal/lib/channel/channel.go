@@ -90,22 +90,63 @@ func Unique(names []string) []string {
 	return out
 }
 
-var auxiliaryWords = []string{
-	"status", "marker", "markers", "mark", "mk", "mkr", "trigger", "triggers", "trig", "sti", "stim", "event", "events",
-	"annotation", "annotations", "vns", "photic", "spo", "sao", "label", "labels", "class", "target", "seizure", "seizures", "ictal",
+var (
+	auxiliaryWords = []string{
+		"status", "marker", "markers", "mark", "mk", "mkr", "trigger", "triggers", "trig", "sti", "stim", "event", "events",
+		"annotation", "annotations", "vns", "photic", "spo", "sao", "label", "labels", "class", "target", "seizure",
+		"seizures", "ictal", "sz", "outcome",
+		"accel", "acceleration", "accelerometer", "gyro", "gyroscope", "temperature", "battery", "resp", "respiration",
+		"airflow", "pleth",
+	}
+	// auxiliaryNames count only as a whole name: ACC1, for one, is an electrode in the cingulate cortex.
+	auxiliaryNames = []string{"hr", "y", "accx", "accy", "accz", "activity", "signalstr", "signalstrength"}
+
+	otherTypes = []string{
+		"eog", "heog", "veog", "ecg", "ekg", "emg", "misc", "trig", "trigger", "stim", "status", "marker", "event", "resp",
+		"respiration", "gsr", "temp", "temperature", "acc", "accel", "ppg", "audio", "pupil", "eyegaze", "adc", "dac",
+		"sysclock", "fid", "other", "aux", "headloc",
+	}
+)
+
+// Words returns the runs of letters in a name, in lower case. A capital within a run begins a new one, as in
+// MarkerIndex, but not in SpO2.
+func Words(name string) (words []string) {
+	for run := range strings.FieldsFuncSeq(name, func(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' }) {
+		from := 0
+		for i := 2; i < len(run); i++ {
+			if run[i] < 'a' && run[i-1] >= 'a' && (run[i-2] >= 'a' || i+1 < len(run) && run[i+1] >= 'a') {
+				words, from = append(words, strings.ToLower(run[from:i])), i
+			}
+		}
+		words = append(words, strings.ToLower(run[from:]))
+	}
+	return words
 }
 
-// Auxiliary reports whether a name is that of a marker, status, trigger, label or heart channel.
-// Such a channel is not EEG, and may give the label away.
+// Auxiliary reports whether a name is that of a marker, status, trigger or label channel, or of a sensor such as one
+// of the heart or of movement. Such a channel is not EEG, and may give the label away.
 func Auxiliary(name string) bool {
-	name = strings.ToLower(name)
-	for word := range strings.FieldsFuncSeq(name, func(r rune) bool { return r < 'a' || r > 'z' }) {
+	words := Words(name)
+	for _, word := range words {
 		heart := len(word) <= 4 && (strings.HasPrefix(word, "ecg") || strings.HasPrefix(word, "ekg"))
 		if heart || slices.Contains(auxiliaryWords, word) {
 			return true
 		}
 	}
-	return name == "hr" || name == "y"
+	return !strings.ContainsAny(name, "0123456789") && slices.Contains(auxiliaryNames, strings.Join(words, ""))
+}
+
+// EyeOrMuscle reports whether a name is that of a channel of the eyes or of a muscle.
+func EyeOrMuscle(name string) bool {
+	return slices.ContainsFunc(Words(name), func(word string) bool {
+		return len(word) <= 4 && (strings.Contains(word, "eog") || strings.Contains(word, "emg"))
+	})
+}
+
+// OtherType reports whether the type that a file gives a channel, such as "EOG", is known not to be EEG.
+func OtherType(kind string) bool {
+	kind = strings.ToLower(strings.TrimSpace(kind))
+	return slices.Contains(otherTypes, kind) || strings.HasPrefix(kind, "meg")
 }
 
 // Placeholder reports whether a name, such as "-" or ".", marks a slot that holds no channel.

@@ -24,9 +24,10 @@ type Table struct {
 	Units    []string // set by GuessHeader, if a row of units follows the header
 	Row      []string // the current row, until the next call of Next
 	Comments []string // the leading lines that start with #, without it
+	Preamble []Line   // the leading comments; GuessHeader adds the other lines that stand above the header
 
 	lines     *Lines
-	ahead     []line // sampled, and not yet returned
+	ahead     []Line // sampled, and not yet returned
 	keys      []string
 	at        int // the line of the current row
 	separator byte
@@ -34,9 +35,10 @@ type Table struct {
 	err       error
 }
 
-type line struct {
-	text   string
-	number int
+// Line is a line of a file, with its number from 1.
+type Line struct {
+	Text   string
+	Number int
 }
 
 // NewTable reads the first lines of r and works out how the table is written. The name is for messages.
@@ -45,25 +47,56 @@ func NewTable(name string, r io.Reader) (*Table, error) {
 	for size := 0; len(t.ahead) < sampleLines && (size < sampleBytes || len(t.ahead) < 3) && t.lines.Next(); {
 		content := strings.Trim(t.lines.Text, "\" \t,;")
 		size += len(content)
+		if tooManyCells(content) {
+			t.at = t.lines.Number
+			return t, t.errTooWide()
+		}
 		switch first := len(t.ahead) == 0; {
 		case first && len(t.lines.Text) == 5 && strings.EqualFold(t.lines.Text[:4], "sep="):
 			t.separator = t.lines.Text[4]
 		case first && strings.HasPrefix(t.lines.Text, "#") && size < sampleBytes && !numbersColumn(t.lines.Text):
 			t.Comments = append(t.Comments, trim(t.lines.Text[1:]))
+			t.Preamble = append(t.Preamble, Line{t.lines.Text, t.lines.Number})
 		case !first || content != "":
-			t.ahead = append(t.ahead, line{t.lines.Text, t.lines.Number})
+			t.ahead = append(t.ahead, Line{t.lines.Text, t.lines.Number})
 		}
 	}
 	if t.separator == 0 {
 		t.separator = guessSeparator(t.ahead)
 	}
 	for _, l := range t.ahead {
-		t.Row, _ = split(t.Row[:0], l.text, t.separator)
+		t.Row, _ = split(t.Row[:0], l.Text, t.separator)
 		for _, cell := range t.Row[:min(len(t.Row), sampleCells)] {
 			t.marks.learn(cell)
 		}
 	}
 	return t, t.lines.Err()
+}
+
+// tooManyCells reports whether a line is past the limit by a count of its separators, which is far quicker than
+// splitting it. Decimal commas part no cells, so commas count only where nothing else could be the separator.
+func tooManyCells(line string) bool {
+	if len(line) < maxCells {
+		return false
+	}
+	for _, separator := range []string{"\t", ";", "|", ",", " "} {
+		if n := strings.Count(line, separator); n > 0 {
+			return n >= maxCells && (separator != " " || !strings.Contains(line, "  "))
+		}
+	}
+	return false
+}
+
+func (t *Table) errTooWide() error {
+	return t.Errorf("the row has more than the limit of %d cells; write one sample a line", maxCells)
+}
+
+// FirstLine returns the first line that is neither blank nor a comment, until a header has been looked for.
+func (t *Table) FirstLine() string {
+	if len(t.ahead) == 0 {
+		return ""
+	}
+	return t.ahead[0].Text
 }
 
 // numbersColumn reports whether a line is a header whose first column is called "#".
@@ -105,14 +138,14 @@ func (t *Table) Column(names ...string) int {
 	return -1
 }
 
-func (t *Table) nextLine() (line, bool) {
+func (t *Table) nextLine() (Line, bool) {
 	if len(t.ahead) > 0 {
 		l := t.ahead[0]
 		t.ahead = t.ahead[1:]
 		return l, true
 	}
 	ok := t.lines.Next()
-	return line{t.lines.Text, t.lines.Number}, ok
+	return Line{t.lines.Text, t.lines.Number}, ok
 }
 
 // Next moves to the next row. It returns false at the end, or after an error.
@@ -123,22 +156,22 @@ func (t *Table) Next() bool {
 			t.err = t.lines.Err()
 			return false
 		}
-		t.at = l.number
+		t.at = l.Number
 		var open bool
-		for t.Row, open = split(t.Row[:0], l.text, t.separator); open; t.Row, open = split(t.Row[:0], l.text, t.separator) {
+		for t.Row, open = split(t.Row[:0], l.Text, t.separator); open; t.Row, open = split(t.Row[:0], l.Text, t.separator) {
 			more, ok := t.nextLine()
-			if !ok || len(l.text) > maxQuoted || more.number > l.number+sampleLines {
+			if !ok || len(l.Text) > maxQuoted || more.Number > l.Number+sampleLines {
 				t.err = t.Errorf("a quotation mark opens a cell and none closes it; close or remove it")
 				return false
 			}
-			l.text += "\n" + more.text
+			l.Text += "\n" + more.Text
 		}
 		cells := trimBlank(t.Row)
 		switch {
 		case len(t.Row) > maxCells:
-			t.err = t.Errorf("the row has more than the limit of %d cells; write one sample a line", maxCells)
+			t.err = t.errTooWide()
 		case len(cells) == 0, slices.Equal(cells, t.Header):
-		case strings.HasPrefix(l.text, "# "), len(cells) == 1 && len(t.Header) != 1 && strings.HasPrefix(l.text, "#") && !Missing(cells[0]):
+		case strings.HasPrefix(l.Text, "# "), len(cells) == 1 && len(t.Header) != 1 && strings.HasPrefix(l.Text, "#") && !Missing(cells[0]):
 		case t.Header != nil && len(cells) > len(t.Header):
 			t.err = t.Errorf("the row has %d cells and the header %d; name every column, and put quotes around a cell that holds %q",
 				len(cells), len(t.Header), t.separator)

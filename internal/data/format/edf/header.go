@@ -60,15 +60,34 @@ func (h *Header) width() int {
 	return 2
 }
 
+// signedLimit is the first integer that a sample cannot hold.
+func (h *Header) signedLimit() float64 { return float64(int(1) << (8*h.width() - 1)) }
+
+// Unsigned reports whether a signal's digital range fits its samples only if they have no sign. They are then read so.
+func (h *Header) Unsigned(s Signal) bool {
+	return s.DigitalMin >= 0 && s.DigitalMax > h.signedLimit() && s.DigitalMax <= 2*h.signedLimit()
+}
+
+// Overflows reports whether a signal's digital range is wider than signed samples can be, by more than one step.
+func (h *Header) Overflows(s Signal) bool {
+	return max(math.Abs(s.DigitalMin), math.Abs(s.DigitalMax)) > h.signedLimit()
+}
+
 // File is an open file. It is not safe for concurrent use.
 type File struct {
 	Header
 	Clock float64 // the time of day at the start, in seconds, or NaN; it is known even where the date is not
 	Loss  string  // how the file's size disagrees with its header, if it does
+	// Mended says what was wrong with a header that could be read all the same.
+	Mended string
+	// Trailing counts the bytes, fewer than a record, that follow the records that the header counts.
+	Trailing int64
 
 	r          io.ReaderAt
 	dataOffset int64
 	recordSize int
+	exact      bool // the file has the size that its header gives
+	shifted    bool // a count of samples does not start at its field's first byte
 	buffer     []byte
 }
 
@@ -76,6 +95,22 @@ var errHeader = errors.New("this is not an EDF or BDF file, or its header is dam
 
 // Open reads the header of a file of the given size.
 func Open(r io.ReaderAt, size int64) (*File, error) {
+	f, err := readHeader(r, size)
+	if err == nil && f.exact {
+		return f, nil
+	}
+	if mended := openReencoded(r, size); mended != nil {
+		return mended, nil
+	}
+	if err == nil && f.grown() {
+		return nil, fmt.Errorf("the header is %s longer than it says, as after editing it as text, "+
+			"so every sample would be misread; export the file again", text.Count(f.Trailing, "byte"))
+	}
+	return f, err
+}
+
+// readHeader takes every field of the header at its proper place.
+func readHeader(r io.ReaderAt, size int64) (*File, error) {
 	fixed := make([]byte, 256)
 	if _, err := r.ReadAt(fixed, 0); err != nil {
 		return nil, errHeader
@@ -106,6 +141,8 @@ func Open(r io.ReaderAt, size int64) (*File, error) {
 		f.Loss = fmt.Sprintf("the header does not count the records; %d whole ones are read, and part of one more is lost", present)
 	case !(stated >= 1):
 		f.Loss = fmt.Sprintf("the header does not count the records; the %d present are read", present)
+	default:
+		f.Trailing, f.exact = rest, rest == 0
 	}
 	return f, nil
 }
@@ -125,6 +162,7 @@ func (f *File) readSignals(count int) error {
 			fields[j], at = raw[at+i*width:][:width], at+count*width
 		}
 		samples := number(fields[8])
+		f.shifted = f.shifted || fields[8][0] == ' '
 		if !(samples >= 0 && samples == math.Trunc(samples)) {
 			return errHeader
 		}

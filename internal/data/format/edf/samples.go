@@ -53,12 +53,19 @@ func (f *File) decode(out []float64, raw []byte, s Signal, skip int) {
 	for record, skip := skip/s.PerRecord, skip%s.PerRecord; len(out) > 0; record, skip = record+1, 0 {
 		part := out[:min(len(out), s.PerRecord-skip)]
 		src := raw[record*f.recordSize+s.offset+skip*f.width():]
-		if f.BDF {
+		switch {
+		case f.Unsigned(s):
+			for i := range part {
+				var stored [4]byte
+				copy(stored[:f.width()], src[i*f.width():])
+				part[i] = float64(gain*float64(binary.LittleEndian.Uint32(stored[:]))) + zero
+			}
+		case f.BDF:
 			for i := range part {
 				b := src[3*i:][:3]
 				part[i] = float64(gain*float64(int32(b[0])|int32(b[1])<<8|int32(int8(b[2]))<<16)) + zero
 			}
-		} else {
+		default:
 			for i := range part {
 				part[i] = float64(gain*float64(int16(binary.LittleEndian.Uint16(src[2*i:])))) + zero
 			}

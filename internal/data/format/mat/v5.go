@@ -3,6 +3,7 @@ package mat
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -45,7 +46,8 @@ const (
 var (
 	errTooMany  = fmt.Errorf("the MAT file has more than the limit of %d arrays; save the signal alone", MaxArrays)
 	errTooDeep  = fmt.Errorf("cells or structs are nested more than the limit of %d deep; save the signal alone", MaxDepth)
-	errTooLarge = fmt.Errorf("the MAT file decompresses to more than the limit of %d GiB; split it, or save it as EDF or NPY", MaxBytes>>30)
+	errTooLarge = fmt.Errorf("the MAT file decompresses to more than the limit of %d GiB; write it with save -v7.3",
+		MaxBytes>>30)
 )
 
 type parser struct {
@@ -128,8 +130,9 @@ func (p *parser) inflate(packed []byte) (kind uint32, body []byte, err error) {
 			return 0, nil, errDamaged
 		}
 	}
-	// Reading past the padding to the end verifies the checksum.
-	if _, err := io.Copy(io.Discard, io.LimitReader(r, 16)); err != nil {
+	// Reading past the padding to the end verifies the checksum. Some writers flush the stream and never end it;
+	// the array is whole all the same.
+	if _, err := io.Copy(io.Discard, io.LimitReader(r, 16)); err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
 		return 0, nil, errDamaged
 	}
 	return p.order.Uint32(tag[:]), body, nil

@@ -48,7 +48,8 @@ func Fields(name string, fields ...Array) Array {
 	return Array{Name: name, Class: Struct, Dims: []int{1, 1}, Items: fields}
 }
 
-// Encode returns an uncompressed file of version 5 that holds arrays made by Doubles, Scalar, Texts and Fields.
+// Encode returns an uncompressed file of version 5. Its arrays are those that this package's functions make, and cell
+// arrays and arrays of structs that hold those.
 func Encode(arrays ...Array) []byte {
 	out := fmt.Appendf(nil, "%-116s%s\x00\x01IM", "MATLAB 5.0 MAT-file, written by szsweep", make([]byte, 8))
 	for _, a := range arrays {
@@ -79,8 +80,9 @@ func appendArray(out []byte, a Array, name string) []byte {
 		out = appendElement(out, miUTF8, a.Data)
 	case Struct:
 		const width = 32
-		names := make([]byte, width*len(a.Items))
-		for i, field := range a.Items {
+		fields := a.Items[:len(a.Items)/max(1, a.Dims[0]*a.Dims[1])]
+		names := make([]byte, width*len(fields))
+		for i, field := range fields {
 			copy(names[i*width:][:width-1], field.Name)
 		}
 		out = little.AppendUint32(little.AppendUint32(out, 4<<16|miInt32), width)
