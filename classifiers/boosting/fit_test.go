@@ -271,3 +271,22 @@ func TestAFitThatNeedsTooMuchMemoryIsDeclined(t *testing.T) {
 		t.Errorf("got %v, want it declined", err)
 	}
 }
+
+// Stores keep scores under the step's version, so a change to these digests needs a new version.
+// They are the same on every architecture.
+func TestVersionOneKeepsItsBytes(t *testing.T) {
+	for i, want := range []string{
+		"a1ad68ace5b4b08c72977644c96d9657",
+		"00d08308aa5b578511f80798abf73408",
+		"969ea981b16d458bc11cc628992b3563",
+		"06cd208986476f5e850181b3b852d8d1",
+		"74ac0f287e41f3d7297e24e72525de44",
+	} {
+		train := simulated(9, 1500, 70, 2+i%2, 0.5)
+		m := fitted(withRounds(variants[i], 10), train)
+		got := digest.Of(must(m.MarshalBinary()), must(m.Score(t.Context(), train.X, train.Rows)))
+		if got.String() != want {
+			t.Errorf("%v: the model and its scores have the digest %s, want %s", variants[i], got, want)
+		}
+	}
+}

@@ -31,7 +31,7 @@ func TwoClasses(method string, t classifiers.Training, least int) error {
 		count[label]++
 	}
 	if t.Classes > 2 || count[0]+count[1] != len(t.Labels) {
-		return step.Inapplicable("%s tells two classes apart; use a forest for three", method)
+		return step.Inapplicable("%s tells two classes apart; use a forest or boosting for three", method)
 	}
 	if min(count[0], count[1]) < least {
 		return step.Inapplicable("%s needs %d or more training rows of each class, but has %d of background and %d of the target", method, least, count[0], count[1])

@@ -36,7 +36,7 @@ type model struct {
 
 func (p *pool) fit(ctx context.Context, s step.Step, t classifiers.Training) (classifiers.Model, error) {
 	if _, declared := s.Params["classes"]; t.Classes > 2 && !declared {
-		return nil, step.Inapplicable("%s tells two classes apart; use a forest for three", p.def.Name)
+		return nil, step.Inapplicable("%s tells two classes apart; use a forest or boosting for three", p.def.Name)
 	}
 	t.Classes = max(t.Classes, 2)
 	var data []byte
