@@ -4,17 +4,19 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/internal/kernel"
+	"github.com/szsweep/szsweep/internal/lib/hugepage"
 )
 
 // group is up to kernel.Group columns whose bins lie side by side, so that one pass over a node's rows serves all.
 type group struct {
 	columns []int
-	// edges has one entry fewer than there are bins. A value is in the first bin whose edge it does not exceed.
-	// The edges that a column does not need are infinite.
-	edges [][kernel.Group]float32
+	// edges has, for each column, one entry fewer than there are bins. A value is in the first bin whose edge it
+	// does not exceed. The edges that a column does not need are infinite.
+	edges [kernel.Group][]float32
 	// bins has an entry for each training row.
 	bins [][kernel.Group]uint8
 }
@@ -36,12 +38,15 @@ func newGroups(x classifiers.Matrix, rows []int32, bins int) []group {
 	order := random.Perm(len(x))
 	finder := edgeFinder{rows: quantileSample(rows, bins, random)}
 	groups := make([]group, (len(x)+kernel.Group-1)/kernel.Group)
-	edges := make([][kernel.Group]float32, len(groups)*(bins-1))
-	table := make([][kernel.Group]uint8, len(groups)*len(rows))
+	edges := slices.Repeat([]float32{float32(math.Inf(1))}, len(x)*(bins-1))
+	table := hugepage.Make[[kernel.Group]uint8](len(groups) * len(rows))
 	for i := range groups {
 		g := &groups[i]
 		g.columns = order[i*kernel.Group : min((i+1)*kernel.Group, len(x))]
-		g.edges, g.bins = edges[i*(bins-1):][:bins-1], table[i*len(rows):][:len(rows)]
+		g.bins = table[i*len(rows):][:len(rows)]
+		for lane := range g.columns {
+			g.edges[lane], edges = edges[:bins-1], edges[bins-1:]
+		}
 		finder.find(g, x)
 		g.fill(x, rows)
 	}
@@ -50,21 +55,35 @@ func newGroups(x classifiers.Matrix, rows []int32, bins int) []group {
 
 // fill puts the rows in their bins.
 func (g *group) fill(x classifiers.Matrix, rows []int32) {
-	var values [256][kernel.Group]float32
-	for at := 0; at < len(rows); at += len(values) {
-		part := rows[at:min(at+len(values), len(rows))]
+	var (
+		edges    [kernel.Group]kernel.Edges
+		values   [kernel.BinRows]float32
+		byColumn [kernel.Group][kernel.BinRows]uint8
+		byRow    [kernel.BinRows][kernel.Group]uint8
+	)
+	for lane := range g.columns {
+		edges[lane].Set(g.edges[lane])
+	}
+	for at := 0; at < len(rows); at += kernel.BinRows {
+		part := rows[at:min(at+kernel.BinRows, len(rows))]
 		for lane, j := range g.columns {
-			transpose(values[:len(part)], lane, x[j].Values, part)
+			kernel.Bin(&byColumn[lane], valuesAt(x[j].Values, part, &values), &edges[lane])
 		}
-		kernel.Bin(g.bins[at:][:len(part)], values[:], g.edges)
+		kernel.Interleave(&byRow, &byColumn)
+		copy(g.bins[at:], byRow[:])
 	}
 }
 
-func transpose(to [][kernel.Group]float32, lane int, column []float32, rows []int32) {
-	to = to[:len(rows)]
-	for i, row := range rows {
-		to[i][uint(lane)%kernel.Group] = column[row]
+// valuesAt returns an array that starts with a column's values in some ascending rows.
+// It uses space unless the column has them side by side.
+func valuesAt(column []float32, rows []int32, space *[kernel.BinRows]float32) *[kernel.BinRows]float32 {
+	if last := kernel.BinRows - 1; len(rows) > last && int(rows[last]-rows[0]) == last {
+		return (*[kernel.BinRows]float32)(column[rows[0]:])
 	}
+	for i, row := range rows {
+		space[i] = column[row]
+	}
+	return space
 }
 
 // quantileSample returns the rows whose values place the edges: one from each of many equal stretches of rows.
@@ -91,11 +110,6 @@ type edgeFinder struct {
 }
 
 func (f *edgeFinder) find(g *group, x classifiers.Matrix) {
-	for i := range g.edges {
-		for lane := range kernel.Group {
-			g.edges[i][lane] = float32(math.Inf(1))
-		}
-	}
 	lanes := max(kernel.Width, 1)
 	if f.keys == nil {
 		f.keys = make([]uint32, kernel.Padded(len(f.rows))*lanes)
@@ -104,7 +118,7 @@ func (f *edgeFinder) find(g *group, x classifiers.Matrix) {
 		batch := g.columns[first:min(first+lanes, len(g.columns))]
 		f.sort(x, batch)
 		for lane := range batch {
-			placeEdges(g.edges, first+lane, len(f.rows), func(i int) uint32 { return f.keys[i*lanes+lane] })
+			placeEdges(g.edges[first+lane], len(f.rows), func(i int) uint32 { return f.keys[i*lanes+lane] })
 		}
 	}
 }
@@ -143,7 +157,7 @@ func valueOf(key uint32) float32 {
 
 // placeEdges divides n sorted keys into bins of about equal size. Equal values stay in one bin, and the bins
 // that they save go to the values above them. An edge lies halfway between its neighbours.
-func placeEdges(edges [][kernel.Group]float32, lane, n int, key func(int) uint32) {
+func placeEdges(edges []float32, n int, key func(int) uint32) {
 	for i, from := 0, 0; i < len(edges) && from < n; i++ {
 		to := from + max(1, (n-from)/(len(edges)+1-i))
 		start, end := to-1, to
@@ -157,9 +171,9 @@ func placeEdges(edges [][kernel.Group]float32, lane, n int, key func(int) uint32
 		if start > from && end-start > to-from {
 			end = start
 		}
-		edges[i][lane] = valueOf(key(end - 1))
+		edges[i] = valueOf(key(end - 1))
 		if end < n {
-			edges[i][lane] = halfway(edges[i][lane], valueOf(key(end)))
+			edges[i] = halfway(edges[i], valueOf(key(end)))
 		}
 		from = end
 	}

@@ -160,7 +160,7 @@ func (g *grower) grow(b *branch, depth int) {
 	chosen, lane := g.active[b.best.group], b.best.lane
 	bin, sum := g.bestCut(b)
 	at := len(g.nodes)
-	g.nodes = append(g.nodes, node{column: int32(chosen.columns[lane]), value: chosen.edges[bin][lane]})
+	g.nodes = append(g.nodes, node{column: int32(chosen.columns[lane]), value: chosen.edges[lane][bin]})
 	left, right := branch{sum: sum}, branch{sum: b.sum - sum}
 	if depth+1 < g.depth {
 		n := partition(b.rows, g.spare, chosen.bins, lane, bin)

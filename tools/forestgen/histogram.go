@@ -12,9 +12,6 @@ const (
 	binBytes  = 8 * group // of one bin of a histogram
 	rowBytes  = 16        // of a kernel.Row
 	lookahead = 24
-
-	// notAtMost is true of NaN too, so that it is the exact opposite of atMost.
-	notAtMost = operand.U8(0x16)
 )
 
 // accumulate is scalar, because a scatter is slower than sixteen additions to memory.
@@ -58,48 +55,13 @@ func (w width) broadcast(from operand.Mem) reg.VecVirtual {
 	return v
 }
 
-func (w width) bin() {
-	const together = 4
-	function("bin"+w.name, "func(bins *uint8, values *float32, n int, edges *float32, count int)",
-		"is Bin for one vector of lanes and a multiple of four rows.")
-	bins, values, n, ones := argument("bins"), argument("values"), argument("n"), w.constant(1<<32-1)
-	build.SHRQ(operand.U8(2), n)
-	repeat("rows", n, func() {
-		var v, below [together]reg.VecVirtual
-		for i := range together {
-			v[i], below[i] = w.load(at(values, 4*group*i)), w.constant(0)
-		}
-		edges := argument("edges")
-		repeat("edge", argument("count"), func() {
-			edge := w.load(at(edges, 0))
-			for i := range together {
-				if w.name == avx512.name {
-					above := build.K()
-					build.VCMPPS(notAtMost, edge, v[i], above)
-					build.VPSUBD(ones, below[i], above, below[i])
-				} else {
-					above := w.vector()
-					build.VCMPPS(notAtMost, edge, v[i], above)
-					build.VPSUBD(above, below[i], below[i])
-				}
-			}
-			build.ADDQ(operand.U8(4*group), edges)
-		})
-		for i, counts := range below {
-			if w.name == avx512.name {
-				build.VPMOVDB(counts, at(bins, group*i))
-				continue
-			}
-			packed := build.XMM()
-			build.VEXTRACTI128(operand.U8(1), counts, packed)
-			build.VPACKUSDW(packed, counts.AsX(), packed)
-			build.VPACKUSWB(packed, packed, packed)
-			build.VMOVQ(packed, at(bins, group*i))
-		}
-		build.ADDQ(operand.U8(together*group), bins)
-		build.ADDQ(operand.U32(together*4*group), values)
-	})
-	finish()
+// integer broadcasts an int32 argument.
+func (w width) integer(name string) reg.VecVirtual {
+	r, v := build.GP32(), w.vector()
+	build.Load(build.Param(name), r)
+	build.VMOVD(r, v.AsX())
+	build.VPBROADCASTD(v.AsX(), v)
+	return v
 }
 
 func (w width) subtract() {
@@ -129,14 +91,8 @@ func (w width) bestScores() {
 		build.VCVTDQ2PS(v, out)
 		return out
 	}
-	integer := func(name string) reg.VecVirtual {
-		r, v := build.GP32(), w.vector()
-		build.Load(build.Param(name), r)
-		build.VMOVD(r, v.AsX())
-		build.VPBROADCASTD(v.AsX(), v)
-		return v
-	}
-	gradient, hessian, least, l2 := integer("gradient"), integer("hessian"), integer("least"), w.broadcast(address("l2"))
+	gradient, hessian, least := w.integer("gradient"), w.integer("hessian"), w.integer("least")
+	l2 := w.broadcast(address("l2"))
 	histogram, low, high, best := argument("histogram"), w.constant(0), w.constant(0), w.constant(0)
 	repeat("bin", argument("bins"), func() {
 		build.VPADDQ(at(histogram, 0), low, low)

@@ -35,8 +35,9 @@ func main() {
 		partition()
 	case "boosting":
 		accumulate()
+		binBySearch()
 		for _, w := range []width{avx2, avx512} {
-			w.bin()
+			w.binByScan()
 			w.subtract()
 			w.bestScores()
 			w.addLeaves()

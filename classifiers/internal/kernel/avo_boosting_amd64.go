@@ -9,10 +9,15 @@ package kernel
 //go:noescape
 func accumulateBMI2(histogram *int64, bins *uint8, index *int64, n int)
 
-// binAVX2 is Bin for one vector of lanes and a multiple of four rows.
+// binBySearchAVX512 is Bin for at most 63 edges. In tree, the root is element 1, and the children of i are 2i and 2i + 1.
 //
 //go:noescape
-func binAVX2(bins *uint8, values *float32, n int, edges *float32, count int)
+func binBySearchAVX512(bins *uint8, values *float32, n int, tree *[64]float32, count int32)
+
+// binByScanAVX2 is Bin. It compares each value with every edge.
+//
+//go:noescape
+func binByScanAVX2(bins *uint8, values *float32, n int, edges *float32, count int)
 
 // subtractAVX2 is Subtract.
 //
@@ -29,10 +34,10 @@ func bestScoresAVX2(scores *float32, histogram *int64, bins int, gradient int32,
 //go:noescape
 func addLeavesAVX2(sums *float32, n int, columns *[]float32, first int, tests *int32, count int, leaves *[32]float32)
 
-// binAVX512 is Bin for one vector of lanes and a multiple of four rows.
+// binByScanAVX512 is Bin. It compares each value with every edge.
 //
 //go:noescape
-func binAVX512(bins *uint8, values *float32, n int, edges *float32, count int)
+func binByScanAVX512(bins *uint8, values *float32, n int, edges *float32, count int)
 
 // subtractAVX512 is Subtract.
 //

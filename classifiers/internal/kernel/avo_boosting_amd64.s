@@ -75,70 +75,218 @@ row:
 	VZEROUPPER
 	RET
 
-// func binAVX2(bins *uint8, values *float32, n int, edges *float32, count int)
-// Requires: AVX, AVX2
-TEXT ·binAVX2(SB), NOSPLIT, $0-40
+// func binBySearchAVX512(bins *uint8, values *float32, n int, tree *[64]float32, count int32)
+// Requires: AVX, AVX512F
+TEXT ·binBySearchAVX512(SB), NOSPLIT, $0-36
+	MOVQ         tree+24(FP), AX
+	VMOVUPS      (AX), Z0
+	MOVQ         tree+24(FP), AX
+	VMOVUPS      64(AX), Z1
+	MOVQ         tree+24(FP), AX
+	VMOVUPS      128(AX), Z2
+	MOVQ         tree+24(FP), AX
+	VMOVUPS      192(AX), Z3
+	MOVL         $0xffffffff, AX
+	VMOVD        AX, X4
+	VPBROADCASTD X4, Z4
+	MOVL         $0x00000001, AX
+	VMOVD        AX, X5
+	VPBROADCASTD X5, Z5
+	MOVL         $0x00000040, AX
+	VMOVD        AX, X6
+	VPBROADCASTD X6, Z6
+	MOVL         count+32(FP), AX
+	VMOVD        AX, X7
+	VPBROADCASTD X7, Z7
 	MOVQ         bins+0(FP), AX
 	MOVQ         values+8(FP), CX
 	MOVQ         n+16(FP), DX
-	MOVL         $0xffffffff, BX
-	VMOVD        BX, X0
-	VPBROADCASTD X0, Y0
-	SHRQ         $0x02, DX
+	ADDQ         AX, DX
+	CMPQ         AX, DX
+	JGE          values_done
 
-rows:
-	VMOVUPS      (CX), Y0
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X1
-	VPBROADCASTD X1, Y1
-	VMOVUPS      64(CX), Y2
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X3
-	VPBROADCASTD X3, Y3
-	VMOVUPS      128(CX), Y4
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X5
-	VPBROADCASTD X5, Y5
-	VMOVUPS      192(CX), Y6
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X7
-	VPBROADCASTD X7, Y7
-	MOVQ         edges+24(FP), BX
-	MOVQ         count+32(FP), SI
+values:
+	VMOVUPS   (CX), Z8
+	VMOVUPS   64(CX), Z9
+	VMOVUPS   128(CX), Z10
+	VMOVUPS   192(CX), Z11
+	VPADDD    Z5, Z5, Z12
+	VPERMPS   Z0, Z5, Z13
+	VCMPPS    $0x16, Z13, Z8, K1
+	VPSUBD    Z4, Z12, K1, Z12
+	VPADDD    Z5, Z5, Z13
+	VPERMPS   Z0, Z5, Z14
+	VCMPPS    $0x16, Z14, Z9, K1
+	VPSUBD    Z4, Z13, K1, Z13
+	VPADDD    Z5, Z5, Z14
+	VPERMPS   Z0, Z5, Z15
+	VCMPPS    $0x16, Z15, Z10, K1
+	VPSUBD    Z4, Z14, K1, Z14
+	VPADDD    Z5, Z5, Z15
+	VPERMPS   Z0, Z5, Z16
+	VCMPPS    $0x16, Z16, Z11, K1
+	VPSUBD    Z4, Z15, K1, Z15
+	VPADDD    Z12, Z12, Z16
+	VPERMPS   Z0, Z12, Z12
+	VCMPPS    $0x16, Z12, Z8, K1
+	VPSUBD    Z4, Z16, K1, Z16
+	VPADDD    Z13, Z13, Z12
+	VPERMPS   Z0, Z13, Z13
+	VCMPPS    $0x16, Z13, Z9, K1
+	VPSUBD    Z4, Z12, K1, Z12
+	VPADDD    Z14, Z14, Z13
+	VPERMPS   Z0, Z14, Z14
+	VCMPPS    $0x16, Z14, Z10, K1
+	VPSUBD    Z4, Z13, K1, Z13
+	VPADDD    Z15, Z15, Z14
+	VPERMPS   Z0, Z15, Z15
+	VCMPPS    $0x16, Z15, Z11, K1
+	VPSUBD    Z4, Z14, K1, Z14
+	VPADDD    Z16, Z16, Z15
+	VPERMPS   Z0, Z16, Z16
+	VCMPPS    $0x16, Z16, Z8, K1
+	VPSUBD    Z4, Z15, K1, Z15
+	VPADDD    Z12, Z12, Z16
+	VPERMPS   Z0, Z12, Z12
+	VCMPPS    $0x16, Z12, Z9, K1
+	VPSUBD    Z4, Z16, K1, Z16
+	VPADDD    Z13, Z13, Z12
+	VPERMPS   Z0, Z13, Z13
+	VCMPPS    $0x16, Z13, Z10, K1
+	VPSUBD    Z4, Z12, K1, Z12
+	VPADDD    Z14, Z14, Z13
+	VPERMPS   Z0, Z14, Z14
+	VCMPPS    $0x16, Z14, Z11, K1
+	VPSUBD    Z4, Z13, K1, Z13
+	VPADDD    Z15, Z15, Z14
+	VPERMPS   Z0, Z15, Z15
+	VCMPPS    $0x16, Z15, Z8, K1
+	VPSUBD    Z4, Z14, K1, Z14
+	VPADDD    Z16, Z16, Z15
+	VPERMPS   Z0, Z16, Z16
+	VCMPPS    $0x16, Z16, Z9, K1
+	VPSUBD    Z4, Z15, K1, Z15
+	VPADDD    Z12, Z12, Z16
+	VPERMPS   Z0, Z12, Z12
+	VCMPPS    $0x16, Z12, Z10, K1
+	VPSUBD    Z4, Z16, K1, Z16
+	VPADDD    Z13, Z13, Z12
+	VPERMPS   Z0, Z13, Z13
+	VCMPPS    $0x16, Z13, Z11, K1
+	VPSUBD    Z4, Z12, K1, Z12
+	VPADDD    Z14, Z14, Z13
+	VPERMPS   Z1, Z14, Z14
+	VCMPPS    $0x16, Z14, Z8, K1
+	VPSUBD    Z4, Z13, K1, Z13
+	VPADDD    Z15, Z15, Z14
+	VPERMPS   Z1, Z15, Z15
+	VCMPPS    $0x16, Z15, Z9, K1
+	VPSUBD    Z4, Z14, K1, Z14
+	VPADDD    Z16, Z16, Z15
+	VPERMPS   Z1, Z16, Z16
+	VCMPPS    $0x16, Z16, Z10, K1
+	VPSUBD    Z4, Z15, K1, Z15
+	VPADDD    Z12, Z12, Z16
+	VPERMPS   Z1, Z12, Z12
+	VCMPPS    $0x16, Z12, Z11, K1
+	VPSUBD    Z4, Z16, K1, Z16
+	VPADDD    Z13, Z13, Z12
+	VPERMI2PS Z3, Z2, Z13
+	VCMPPS    $0x16, Z13, Z8, K1
+	VPSUBD    Z4, Z12, K1, Z12
+	VPADDD    Z14, Z14, Z8
+	VPERMI2PS Z3, Z2, Z14
+	VCMPPS    $0x16, Z14, Z9, K1
+	VPSUBD    Z4, Z8, K1, Z8
+	VPADDD    Z15, Z15, Z9
+	VPERMI2PS Z3, Z2, Z15
+	VCMPPS    $0x16, Z15, Z10, K1
+	VPSUBD    Z4, Z9, K1, Z9
+	VPADDD    Z16, Z16, Z10
+	VPERMI2PS Z3, Z2, Z16
+	VCMPPS    $0x16, Z16, Z11, K1
+	VPSUBD    Z4, Z10, K1, Z10
+	VPSUBD    Z6, Z12, Z12
+	VPMINSD   Z7, Z12, Z12
+	VPSUBD    Z6, Z8, Z8
+	VPMINSD   Z7, Z8, Z8
+	VPSUBD    Z6, Z9, Z9
+	VPMINSD   Z7, Z9, Z9
+	VPSUBD    Z6, Z10, Z10
+	VPMINSD   Z7, Z10, Z10
+	VPMOVDB   Z12, (AX)
+	VPMOVDB   Z8, 16(AX)
+	VPMOVDB   Z9, 32(AX)
+	VPMOVDB   Z10, 48(AX)
+	ADDQ      $0x40, AX
+	ADDQ      $0x00000100, CX
+	CMPQ      AX, DX
+	JL        values
+
+values_done:
+	VZEROUPPER
+	RET
+
+// func binByScanAVX2(bins *uint8, values *float32, n int, edges *float32, count int)
+// Requires: AVX, AVX2
+TEXT ·binByScanAVX2(SB), NOSPLIT, $0-40
+	MOVL         $0xffffffff, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         bins+0(FP), AX
+	MOVQ         values+8(FP), CX
+	MOVQ         n+16(FP), DX
+	ADDQ         AX, DX
+	CMPQ         AX, DX
+	JGE          values_done
+
+values:
+	VMOVUPS (CX), Y0
+	VMOVUPS 32(CX), Y1
+	VMOVUPS 64(CX), Y2
+	VMOVUPS 96(CX), Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	MOVQ    edges+24(FP), BX
+	MOVQ    count+32(FP), SI
 
 edge:
-	VMOVUPS      (BX), Y8
+	VBROADCASTSS (BX), Y8
 	VCMPPS       $0x16, Y8, Y0, Y9
-	VPSUBD       Y9, Y1, Y1
-	VCMPPS       $0x16, Y8, Y2, Y9
-	VPSUBD       Y9, Y3, Y3
-	VCMPPS       $0x16, Y8, Y4, Y9
+	VPSUBD       Y9, Y4, Y4
+	VCMPPS       $0x16, Y8, Y1, Y9
 	VPSUBD       Y9, Y5, Y5
-	VCMPPS       $0x16, Y8, Y6, Y8
+	VCMPPS       $0x16, Y8, Y2, Y9
+	VPSUBD       Y9, Y6, Y6
+	VCMPPS       $0x16, Y8, Y3, Y8
 	VPSUBD       Y8, Y7, Y7
-	ADDQ         $0x40, BX
+	ADDQ         $0x04, BX
 	DECQ         SI
 	JNZ          edge
-	VEXTRACTI128 $0x01, Y1, X0
-	VPACKUSDW    X0, X1, X0
+	VEXTRACTI128 $0x01, Y4, X0
+	VPACKUSDW    X0, X4, X0
 	VPACKUSWB    X0, X0, X0
 	VMOVQ        X0, (AX)
-	VEXTRACTI128 $0x01, Y3, X0
-	VPACKUSDW    X0, X3, X0
-	VPACKUSWB    X0, X0, X0
-	VMOVQ        X0, 16(AX)
 	VEXTRACTI128 $0x01, Y5, X0
 	VPACKUSDW    X0, X5, X0
 	VPACKUSWB    X0, X0, X0
-	VMOVQ        X0, 32(AX)
+	VMOVQ        X0, 8(AX)
+	VEXTRACTI128 $0x01, Y6, X0
+	VPACKUSDW    X0, X6, X0
+	VPACKUSWB    X0, X0, X0
+	VMOVQ        X0, 16(AX)
 	VEXTRACTI128 $0x01, Y7, X0
 	VPACKUSDW    X0, X7, X0
 	VPACKUSWB    X0, X0, X0
-	VMOVQ        X0, 48(AX)
-	ADDQ         $0x40, AX
-	ADDQ         $0x00000100, CX
-	DECQ         DX
-	JNZ          rows
+	VMOVQ        X0, 24(AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x00000080, CX
+	CMPQ         AX, DX
+	JL           values
+
+values_done:
 	VZEROUPPER
 	RET
 
@@ -467,58 +615,54 @@ strip_done:
 	VZEROUPPER
 	RET
 
-// func binAVX512(bins *uint8, values *float32, n int, edges *float32, count int)
-// Requires: AVX, AVX512F
-TEXT ·binAVX512(SB), NOSPLIT, $0-40
+// func binByScanAVX512(bins *uint8, values *float32, n int, edges *float32, count int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·binByScanAVX512(SB), NOSPLIT, $0-40
+	MOVL         $0xffffffff, AX
+	VMOVD        AX, X0
+	VPBROADCASTD X0, Z0
 	MOVQ         bins+0(FP), AX
 	MOVQ         values+8(FP), CX
 	MOVQ         n+16(FP), DX
-	MOVL         $0xffffffff, BX
-	VMOVD        BX, X0
-	VPBROADCASTD X0, Z0
-	SHRQ         $0x02, DX
+	ADDQ         AX, DX
+	CMPQ         AX, DX
+	JGE          values_done
 
-rows:
-	VMOVUPS      (CX), Z1
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X2
-	VPBROADCASTD X2, Z2
-	VMOVUPS      64(CX), Z3
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X4
-	VPBROADCASTD X4, Z4
-	VMOVUPS      128(CX), Z5
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X6
-	VPBROADCASTD X6, Z6
-	VMOVUPS      192(CX), Z7
-	MOVL         $0x00000000, BX
-	VMOVD        BX, X8
-	VPBROADCASTD X8, Z8
-	MOVQ         edges+24(FP), BX
-	MOVQ         count+32(FP), SI
+values:
+	VMOVUPS (CX), Z1
+	VMOVUPS 64(CX), Z2
+	VMOVUPS 128(CX), Z3
+	VMOVUPS 192(CX), Z4
+	VXORPS  Z5, Z5, Z5
+	VXORPS  Z6, Z6, Z6
+	VXORPS  Z7, Z7, Z7
+	VXORPS  Z8, Z8, Z8
+	MOVQ    edges+24(FP), BX
+	MOVQ    count+32(FP), SI
 
 edge:
-	VMOVUPS (BX), Z9
-	VCMPPS  $0x16, Z9, Z1, K1
-	VPSUBD  Z0, Z2, K1, Z2
-	VCMPPS  $0x16, Z9, Z3, K1
-	VPSUBD  Z0, Z4, K1, Z4
-	VCMPPS  $0x16, Z9, Z5, K1
-	VPSUBD  Z0, Z6, K1, Z6
-	VCMPPS  $0x16, Z9, Z7, K1
-	VPSUBD  Z0, Z8, K1, Z8
-	ADDQ    $0x40, BX
-	DECQ    SI
-	JNZ     edge
-	VPMOVDB Z2, (AX)
-	VPMOVDB Z4, 16(AX)
-	VPMOVDB Z6, 32(AX)
-	VPMOVDB Z8, 48(AX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x00000100, CX
-	DECQ    DX
-	JNZ     rows
+	VBROADCASTSS (BX), Z9
+	VCMPPS       $0x16, Z9, Z1, K1
+	VPSUBD       Z0, Z5, K1, Z5
+	VCMPPS       $0x16, Z9, Z2, K1
+	VPSUBD       Z0, Z6, K1, Z6
+	VCMPPS       $0x16, Z9, Z3, K1
+	VPSUBD       Z0, Z7, K1, Z7
+	VCMPPS       $0x16, Z9, Z4, K1
+	VPSUBD       Z0, Z8, K1, Z8
+	ADDQ         $0x04, BX
+	DECQ         SI
+	JNZ          edge
+	VPMOVDB      Z5, (AX)
+	VPMOVDB      Z6, 16(AX)
+	VPMOVDB      Z7, 32(AX)
+	VPMOVDB      Z8, 48(AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x00000100, CX
+	CMPQ         AX, DX
+	JL           values
+
+values_done:
 	VZEROUPPER
 	RET
 

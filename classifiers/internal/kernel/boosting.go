@@ -1,17 +1,5 @@
 package kernel
 
-// Bin sets each of bins to the number of edges in its lane that lie below its value. The edges of a lane ascend,
-// and there are 1 to 255 of them.
-func Bin(bins [][Group]uint8, values, edges [][Group]float32) {
-	const together = 4 // rows that share each load of an edge
-	whole := 0
-	if Width > 0 && len(bins) >= together {
-		whole = len(bins) / together * together
-		binVector(bins[:whole], values[:whole], edges)
-	}
-	binPortable(bins[whole:], values[whole:], edges)
-}
-
 // Accumulate adds each row's pair to its bin in every lane of h. It does not check that bins has the rows,
 // or that h has their bins.
 func Accumulate(h Histogram, bins [][Group]uint8, rows []Row) {

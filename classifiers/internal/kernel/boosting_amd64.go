@@ -4,13 +4,14 @@ package kernel
 
 import "unsafe"
 
-func binVector(bins [][Group]uint8, values, edges [][Group]float32) {
-	if Width == 16 {
-		binAVX512(&bins[0][0], &values[0][0], len(bins), &edges[0][0], len(edges))
-		return
-	}
-	for lane := 0; lane < Group; lane += 8 {
-		binAVX2(&bins[0][lane], &values[0][lane], len(bins), &edges[0][lane], len(edges))
+func binVector(bins *[BinRows]uint8, values *[BinRows]float32, edges *Edges) {
+	switch count := len(edges.list); {
+	case Width == 16 && count < len(edges.tree):
+		binBySearchAVX512(&bins[0], &values[0], BinRows, &edges.tree, int32(count))
+	case Width == 16:
+		binByScanAVX512(&bins[0], &values[0], BinRows, &edges.list[0], count)
+	default:
+		binByScanAVX2(&bins[0], &values[0], BinRows, &edges.list[0], count)
 	}
 }
 

@@ -50,19 +50,6 @@ func (s *Splitting) Score(left Pair) float32 {
 	return (float32(float32(gl*gl)*hr) + float32(float32(gr*gr)*hl)) / (hl * hr)
 }
 
-func binPortable(bins [][Group]uint8, values, edges [][Group]float32) {
-	for i := range bins {
-		for lane, v := range &values[i] {
-			// This is a binary search without branches on the values.
-			below := 0
-			for n := len(edges) + 1; n > 1; n -= n / 2 {
-				below += n / 2 & (atMost(v, edges[below+n/2-1][lane]) - 1)
-			}
-			bins[i][lane] = uint8(below)
-		}
-	}
-}
-
 func accumulatePortable(h Histogram, bins [][Group]uint8, rows []Row) {
 	for _, row := range rows {
 		of := &bins[row.Index]

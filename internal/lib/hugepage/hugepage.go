@@ -9,7 +9,7 @@ import "unsafe"
 const size = 2 << 20
 
 // Make is make([]T, n), with a request for the huge pages that lie wholly within the slice.
-func Make[T float32 | int32 | uint16 | uint32](n int) []T {
+func Make[T any](n int) []T {
 	s := make([]T, n)
 	start := unsafe.Pointer(unsafe.SliceData(s))
 	skip, length := int(-uintptr(start)%size), n*int(unsafe.Sizeof(s[0]))
