@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/classifiers/builtin"
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/progress"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
@@ -17,7 +17,7 @@ import (
 // evaluate returns a record for each trial of a proposal that is not skipped. It fails only if the sweep must stop.
 func (s lineSearch) evaluate(
 	ctx context.Context, proposal search.Proposal, order int, counter *progress.Pipeline,
-) ([]archive.Record, error) {
+) ([]leaderboard.Record, error) {
 	advance := func(share float64) {
 		if ctx.Err() == nil { // Work that is given up is not done.
 			counter.Advance(share)
@@ -25,7 +25,7 @@ func (s lineSearch) evaluate(
 	}
 	defer advance(1)
 	req := resolve.Request{Study: s.study, Order: s.firstOrder + int64(order), Advance: advance}
-	var all []archive.Record
+	var all []leaderboard.Record
 	offset := 0
 	for _, trials := range s.study.Pipelines(proposal.Trials) {
 		records, err := s.evaluatePipeline(ctx, req, proposal, trials)
@@ -47,7 +47,7 @@ func (s lineSearch) evaluate(
 // evaluatePipeline evaluates those of a proposal's trials that share their fits.
 func (s lineSearch) evaluatePipeline(
 	ctx context.Context, req resolve.Request, proposal search.Proposal, trials []search.Trial,
-) ([]archive.Record, error) {
+) ([]leaderboard.Record, error) {
 	state := s.sweeper.state
 	plan, err := s.study.Plan(s.line, trials[0])
 	if err != nil {
@@ -83,7 +83,7 @@ func (s lineSearch) evaluatePipeline(
 		case record.Status == api.Failed && s.public:
 			state.addFailed(s.line.Subject, record.Note)
 		case record.Status != api.Failed && rung:
-			record.Status, record.Tier = api.Pruned, archive.TierPruned
+			record.Status, record.Tier = api.Pruned, leaderboard.TierPruned
 			record.Note = rungNote(proposal, group.task.Decisions[record.Variant], trials[0].Classifier.Name)
 		}
 	}

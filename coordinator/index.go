@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
@@ -15,12 +16,12 @@ type indexWriter struct {
 
 	flushing sync.Mutex // held during a write, which keeps the batches in order
 	mu       sync.Mutex
-	waiting  []archive.Record
+	waiting  []leaderboard.Record
 }
 
 // add queues rows. A caller that finds many waiting writes them itself, which keeps a sweep whose results are all
 // stored from running ahead of the index.
-func (w *indexWriter) add(ctx context.Context, records []archive.Record) error {
+func (w *indexWriter) add(ctx context.Context, records []leaderboard.Record) error {
 	const many = 2000
 	w.mu.Lock()
 	w.waiting = append(w.waiting, records...)

@@ -3,7 +3,7 @@ package coordinator
 import (
 	"context"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
@@ -56,7 +56,7 @@ func (s *sweeper) poolBoard(ctx context.Context, id api.BoardID, indices []int, 
 				g.Go(func() error { return s.poolTrials(ctx, id, lines, sharingFits, order) })
 			}
 		}
-		err := s.archive.Shared(ctx, s.study.Name, indices, func(record *archive.Record) error {
+		err := s.archive.Shared(ctx, s.study.Name, indices, func(record *leaderboard.Record) error {
 			if record.Order != order {
 				launch(proposal, order)
 				proposal, order = nil, record.Order

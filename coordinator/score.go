@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/ranking"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -45,7 +45,7 @@ func (g *trialGroup) addHoldout(l *study.Line, v validation.Validation) {
 // A task that fails makes failed records, not an error.
 func (s *sweeper) score(
 	ctx context.Context, req resolve.Request, g trialGroup,
-) (records []archive.Record, skipped []string, err error) {
+) (records []leaderboard.Record, skipped []string, err error) {
 	results, holdout, err := s.results(ctx, req, g)
 	cause, failed := resolve.Failure(err)
 	if errors.Is(err, step.ErrInapplicable) {
@@ -59,7 +59,7 @@ func (s *sweeper) score(
 		record.Board, record.Variant = s.state.indexOf(g.board), i
 		switch {
 		case failed:
-			record.Status, record.Tier, record.Note = api.Failed, archive.TierFailed, cause
+			record.Status, record.Tier, record.Note = api.Failed, leaderboard.TierFailed, cause
 		case results[i].Skipped != "":
 			skipped = append(skipped, results[i].Skipped)
 			continue

@@ -5,7 +5,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/progress"
 	"github.com/szsweep/szsweep/internal/engine/ranking"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -51,12 +51,12 @@ type searchResult struct {
 }
 
 // winners holds the best complete trial of each scope.
-type winners map[string]*archive.Record
+type winners map[string]*leaderboard.Record
 
-func (w winners) consider(records []archive.Record) {
+func (w winners) consider(records []leaderboard.Record) {
 	for i := range records {
 		r := &records[i]
-		if best := w[r.Scope]; r.Tier <= archive.TierInfeasible && (best == nil || r.Before(best)) {
+		if best := w[r.Scope]; r.Tier <= leaderboard.TierInfeasible && (best == nil || r.Before(best)) {
 			w[r.Scope] = r
 		}
 	}

@@ -4,7 +4,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
@@ -29,14 +30,14 @@ type sweepState struct {
 }
 
 // blankSweep returns the state of a sweep of which only the head is known.
-func blankSweep(h archive.Head) api.Sweep {
+func blankSweep(h history.Head) api.Sweep {
 	return api.Sweep{
 		Name: h.Name, Revision: h.Revision.String(), State: api.Running, Submitted: h.Submitted,
 		Holdups: []string{}, Warnings: []string{}, Skipped: []api.Trouble{}, Failures: []api.Trouble{},
 	}
 }
 
-func newSweepState(h archive.Head, s *study.Study) *sweepState {
+func newSweepState(h history.Head, s *study.Study) *sweepState {
 	state := &sweepState{sweep: blankSweep(h), boardIndex: map[api.BoardID]int{}, warned: map[string]bool{}}
 	sweep := &state.sweep
 	sweep.RankBy, sweep.Sampler = s.Sweep.RankBy, s.Sweep.Search.Sampler
@@ -100,7 +101,7 @@ func (s *sweepState) editLine(l *study.Line, edit func(*api.Board)) {
 }
 
 // count adds rows to the counts of their leaderboards.
-func (s *sweepState) count(records []archive.Record) {
+func (s *sweepState) count(records []leaderboard.Record) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for i := range records {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/progress"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -102,7 +103,7 @@ func (s *sweeper) searchLine(ctx context.Context, i int) (searchedLine, error) {
 }
 
 // publish puts rows on the leaderboards.
-func (s *sweeper) publish(ctx context.Context, records []archive.Record) error {
+func (s *sweeper) publish(ctx context.Context, records []leaderboard.Record) error {
 	s.state.count(records)
 	return s.index.add(ctx, records)
 }

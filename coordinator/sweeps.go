@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/retry"
@@ -61,7 +61,7 @@ func (c *Coordinator) resumeAll(ctx context.Context) error {
 	return nil
 }
 
-func (c *Coordinator) resume(ctx context.Context, h archive.Head) error {
+func (c *Coordinator) resume(ctx context.Context, h history.Head) error {
 	var s *study.Study
 	err := new(retry.Retrier).Do(ctx, func() (err error) {
 		s, err = c.archive.Study(ctx, h.Revision)
@@ -78,7 +78,7 @@ func (c *Coordinator) resume(ctx context.Context, h archive.Head) error {
 }
 
 // abandon records that a stored sweep has failed because it cannot be resumed.
-func (c *Coordinator) abandon(ctx context.Context, h archive.Head, cause error) {
+func (c *Coordinator) abandon(ctx context.Context, h history.Head, cause error) {
 	c.log.Error("cannot resume", "sweep", h.Name, "error", cause)
 	logPanic(c.log, h.Name, cause)
 	s := blankSweep(h)

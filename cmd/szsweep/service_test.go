@@ -67,7 +67,10 @@ func TestAClusterGivesTheLaptopsAnswer(t *testing.T) {
 	if d.contains(messages, "Uploaded 0 of"); status != 0 {
 		t.Fatal(messages)
 	}
-	for _, args := range [][]string{{"leaderboard", "s", "--format", "json"}, {"predict", "s", clips, "--format", "kaggle"}} {
+	trial := decoded[[]api.Row](d, "leaderboard", "s")[0].Trial
+	for _, args := range [][]string{
+		{"leaderboard", "s", "--format", "json"}, {"scores", "s", trial}, {"predict", "s", clips, "--format", "kaggle"},
+	} {
 		if local, cluster := d.ok(args...), d.ok(remote(args...)...); local != cluster {
 			t.Errorf("%s on one machine:\n%s\non the cluster:\n%s", args[0], local, cluster)
 		}

@@ -30,7 +30,7 @@ func TestPages(t *testing.T) {
 	s.finish()
 	for name, check := range map[string]func(*site){
 		"every page keeps names as text": checkEveryPage, "leaderboard": checkLeaderboard, "downloads": checkDownloads,
-		"mistakes": checkMistakes, "report": checkReport, "bad requests": checkBadRequests,
+		"mistakes": checkMistakes, "report": checkReport, "bad requests": checkBadRequests, "scores": checkScores,
 	} {
 		t.Run(name, func(t *testing.T) {
 			own := *s

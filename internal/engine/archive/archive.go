@@ -12,7 +12,6 @@ import (
 
 	"github.com/szsweep/szsweep/internal/engine/archive/history"
 	"github.com/szsweep/szsweep/internal/engine/archive/index"
-	"github.com/szsweep/szsweep/internal/engine/inputs"
 	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
@@ -28,8 +27,6 @@ type Archive struct {
 	Store *store.Store
 	*history.History
 	*index.Index
-	// Loader reads stored held-out scores.
-	Loader *inputs.Loader
 
 	heartbeats *heartbeats
 }
@@ -51,8 +48,7 @@ func open(ctx context.Context, s *store.Store, at location) (*Archive, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Archive{Store: s, History: history.New(s), Index: x, heartbeats: &heartbeats{location: at},
-		Loader: inputs.NewLoader(inputs.Stored{Store: s}, 32<<20)}, nil
+	return &Archive{Store: s, History: history.New(s), Index: x, heartbeats: &heartbeats{location: at}}, nil
 }
 
 // Reset empties the index of a sweep that starts to run. The sweep's new head must be in the store already.

@@ -145,7 +145,7 @@ func (e exporter) heldOut(
 		fits[i] = task.FitTask{Fit: h.Fit, Trees: []int{decision.Trees}, Keep: keys.Scores}
 	}
 	err = e.withFits(ctx, c, fits, func() (err error) {
-		stretches, err = evaluate.Stretches(ctx, e.archive.Loader, held, c.record.Target, decision)
+		stretches, err = evaluate.Stretches(ctx, e.loader, held, c.record.Target, decision)
 		return err
 	})
 	return stretches, err

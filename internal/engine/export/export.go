@@ -8,6 +8,7 @@ import (
 
 	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/detector"
+	"github.com/szsweep/szsweep/internal/engine/inputs"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/engine/validation"
@@ -22,6 +23,7 @@ type exporter struct {
 	request  api.Export
 	study    *study.Study
 	archive  *archive.Archive
+	loader   *inputs.Loader
 	resolver *resolve.Resolver
 }
 
@@ -41,6 +43,7 @@ func File(
 		return nil, err
 	}
 	e := exporter{name: name, request: req, study: s, archive: arch}
+	e.loader = inputs.NewLoader(inputs.Stored{Store: arch.Store}, 32<<20)
 	e.resolver = resolve.New(name, arch.Store, dispatcher)
 	boards, err := e.usable(ctx, sweep.Boards)
 	if err != nil {

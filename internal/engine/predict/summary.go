@@ -53,6 +53,10 @@ func Summarize(all []Scored, length float64) (periods []Period, warnings []strin
 		if err != nil {
 			return nil, nil, err
 		}
+		if n > 1 && !all[0].Continuous && !all[0].Table && all[0].Start == nil {
+			warnings = append(warnings, fmt.Sprintf("the recordings of %s are separate clips, so a seizure that spans "+
+				"several counts once in each", all[0].Subject))
+		}
 		all = all[n:]
 		if length == 0 {
 			periods = append(periods, endToEnd(tracks).periods(math.Inf(1))...)

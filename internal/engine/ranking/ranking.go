@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/codec"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search"
@@ -19,8 +19,8 @@ import (
 )
 
 // NewRecord returns the record of a complete trial, without its result.
-func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial search.Trial) archive.Record {
-	record := archive.Record{Spec: trial, Row: api.Row{
+func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial search.Trial) leaderboard.Record {
+	record := leaderboard.Record{Spec: trial, Row: api.Row{
 		BoardID: id, Trial: sweep.ID(trial), Params: sweep.Params(trial), Status: api.Complete,
 		Cost: plan.DetectorCost, Channels: plan.Channels, Leaky: sweep.Validation.Scheme == split.Shuffled,
 	}}
@@ -38,7 +38,7 @@ func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial searc
 }
 
 // SetResult gives a record its metrics, and the tier and keys that it is ranked by.
-func SetResult(sweep *search.Sweep, record *archive.Record, result codec.Result) (err error) {
+func SetResult(sweep *search.Sweep, record *leaderboard.Record, result codec.Result) (err error) {
 	record.Metrics, record.Thresholds = api.Metrics(maps.Clone(result.Metrics)), result.Thresholds
 	record.Feasible = score.Meets(result.Metrics, sweep.Constraints)
 	dropUnasked(sweep, record.Metrics)
@@ -53,10 +53,10 @@ func SetResult(sweep *search.Sweep, record *archive.Record, result codec.Result)
 	value, defined := result.Metrics[sweep.RankBy]
 	switch {
 	case !defined:
-		record.Tier = archive.TierUndefined
+		record.Tier = leaderboard.TierUndefined
 		return nil
 	case !record.Feasible:
-		record.Tier = archive.TierInfeasible
+		record.Tier = leaderboard.TierInfeasible
 	}
 	if low, high, ok := result.Evidence.Interval(); ok {
 		record.Interval = &api.Estimate{Value: value, Low: low, High: high}
@@ -66,7 +66,7 @@ func SetResult(sweep *search.Sweep, record *archive.Record, result codec.Result)
 }
 
 // SetHoldout gives a record its metrics on test data, or notes why there are none. It does not change the rank.
-func SetHoldout(sweep *search.Sweep, record *archive.Record, result codec.Result) {
+func SetHoldout(sweep *search.Sweep, record *leaderboard.Record, result codec.Result) {
 	record.Holdout = api.Metrics(maps.Clone(result.Metrics))
 	dropUnasked(sweep, record.Holdout)
 	if result.Skipped != "" {
@@ -74,7 +74,7 @@ func SetHoldout(sweep *search.Sweep, record *archive.Record, result codec.Result
 	}
 }
 
-func addNote(record *archive.Record, note string) {
+func addNote(record *leaderboard.Record, note string) {
 	if record.Note != "" {
 		record.Note += "; "
 	}
@@ -93,7 +93,7 @@ func dropUnasked(sweep *search.Sweep, metrics api.Metrics) {
 
 // Warnings says why a trial's rank, on a subject's leaderboard, may mislead. The words are the same for all trials
 // with the same trouble.
-func Warnings(sweep *search.Sweep, record *archive.Record, result codec.Result) (warnings []string) {
+func Warnings(sweep *search.Sweep, record *leaderboard.Record, result codec.Result) (warnings []string) {
 	if record.Subject == api.AllSubjects {
 		return nil
 	}
@@ -114,7 +114,7 @@ func HoldoutNote(reason string) string { return "the test data was not scored: "
 
 // SamplerValues returns the value that a sampler is told for each of a proposal's trials. Larger is better, a trial
 // that breaks a constraint comes after all that do not, and a trial with no value has NaN.
-func SamplerValues(sweep *search.Sweep, proposal search.Proposal, records []archive.Record) []float64 {
+func SamplerValues(sweep *search.Sweep, proposal search.Proposal, records []leaderboard.Record) []float64 {
 	const penalty = 1e9
 	values := slices.Repeat([]float64{math.NaN()}, len(proposal.Trials))
 	for _, r := range records {
@@ -130,7 +130,7 @@ func SamplerValues(sweep *search.Sweep, proposal search.Proposal, records []arch
 }
 
 // AsGood reports whether a does at least as well as b by the ranking metric and the constraints alone.
-func AsGood(a, b *archive.Record) bool {
+func AsGood(a, b *leaderboard.Record) bool {
 	return a.Tier < b.Tier || (a.Tier == b.Tier && a.Keys[0] >= b.Keys[0])
 }
 
