@@ -76,6 +76,12 @@ func (c *Client) withLocalCluster(
 	if err != nil {
 		return err
 	}
+	if c.config.Store.URL == "" && c.checkWritable() != nil {
+		// A sweep is refused before this. A refit can do without keeping its models.
+		view := *arch
+		view.Store = arch.Store.Overlay()
+		arch = &view
+	}
 	work, err := c.workerConfig(arch.Store, plugins)
 	if err != nil {
 		return err

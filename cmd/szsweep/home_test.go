@@ -26,7 +26,7 @@ func TestLostOutputIsAFailure(t *testing.T) {
 	for _, args := range [][]string{
 		{"run", d.path("s.yaml")}, {"leaderboard", "s"}, {"show", "s", trial}, {"scores", "s", trial}, {"status"},
 		{"inspect", table}, {"predict", "s", table, "--summary", "day"}, {"score", events, events, "--duration", "60"},
-		{"list"}, {"gc"}, {"--help"},
+		{"list"}, {"gc"}, {"run", "--help"},
 	} {
 		var messages bytes.Buffer
 		status := execute(t.Context(), append(args, "--home", d.path("home")), nil, fullDisk{}, &messages)

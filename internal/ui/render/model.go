@@ -22,6 +22,6 @@ func Model(w io.Writer, f *detector.File) {
 		Paragraph(w, "%s, %s: %s %s", cmp.Or(d.Subject, "New subjects"), d.Target, made, strings.Join(ids, " "))
 	}
 	if !f.Read.IsZero() {
-		Paragraph(w, "New files are read as the sweep's were, unless a flag says otherwise: %s", f.Read)
+		Paragraph(w, "Files are read by default with: %s", f.Read)
 	}
 }
