@@ -2,10 +2,12 @@ package main
 
 import (
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
@@ -74,6 +76,23 @@ space: {window: 2s, step: 1s, features: line_length, classifier: logistic, thres
 		if line := lines[i+1]; line[1] != s.Path || float32(d.number(line[6])) != s.Score || (line[5] == "") != (s.Label == nil) {
 			t.Fatalf("the line %q is %+v in JSON", line, s)
 		}
+	}
+}
+
+func TestASummaryDoesNotDependOnHowASignalIsCut(t *testing.T) {
+	d := newDesk(t)
+	d.writeCut("data", newTrace(1, 400, 60, 200, 320), 0)
+	d.sweep("data: data\nspace: {window: 4s, step: 2s, features: line_length, classifier: logistic, alarm: {alarm: {k: 3, n: 3}}}")
+	later := newTrace(2, 300, 100, 200)
+	d.writeCut("whole", later, 0)
+	d.writeCut("cut", later, 0, 109*traceRate, 211*traceRate)
+	whole := decoded[[]szsweep.Period](d, "predict", "s", d.path("whole"), "--summary", "hour")
+	if len(whole) != 1 || whole[0].Seizures != 2 || whole[0].Recorded != 300 {
+		t.Fatalf("%+v", whole)
+	}
+	d.near("the mean duration", *whole[0].MeanDuration, 16, 5)
+	if cut := decoded[[]szsweep.Period](d, "predict", "s", d.path("cut"), "--summary", "hour"); !reflect.DeepEqual(cut, whole) {
+		t.Errorf("cut within its seizures it gives %+v, and whole %+v", cut, whole)
 	}
 }
 

@@ -38,11 +38,11 @@ type Period struct {
 type track struct {
 	subject, path      string
 	recorded, seizures []recording.Event
-	tolerance          float64 // the seconds by which the times of a table's rows may be off
 }
 
 // Summarize sums up each subject's seizures for each period of the given length that has signal. A length of 0 gives one
-// period for each subject, with all of its recordings.
+// period for each subject, with all of its recordings. Files that were scored as one signal must be given as that, as
+// [Signals] does.
 func Summarize(all []Scored, length float64) (periods []Period, warnings []string, err error) {
 	for len(all) > 0 {
 		n := 1
@@ -64,7 +64,7 @@ func Summarize(all []Scored, length float64) (periods []Period, warnings []strin
 		}
 		if len(tracks) > 1 {
 			warnings = append(warnings, fmt.Sprintf("it is not known when each recording of %s began, so they are summed up "+
-				"separately; a manifest's column \"start\" places them", tracks[0].subject))
+				"separately; a column \"start\" that counts from one instant, in a manifest or a table, places them", tracks[0].subject))
 		}
 		for _, t := range tracks {
 			periods = append(periods, t.periods(length)...)
@@ -73,97 +73,48 @@ func Summarize(all []Scored, length float64) (periods []Period, warnings []strin
 	return periods, warnings, nil
 }
 
-// tracksOf returns one track for those of a subject's recordings whose start is known, and one for each of the others.
-// The recordings must be in time order.
+// tracksOf returns one track for those of a subject's signals whose start is known, and one for each of the others.
 func tracksOf(all []Scored) ([]*track, error) {
 	var tracks []*track
 	var placed *track
-	for i, s := range all {
+	for _, s := range all {
 		target := s.place(pipeline.Seizure)
-		if target < 0 {
+		switch {
+		case target < 0:
 			return nil, fault.Inputf("a summary counts seizures, and the model of %s has no target seizure; "+
 				"leave out --summary", s.Subject)
+		case s.Table && !s.Continuous:
+			return nil, fault.Inputf(`the rows of %s cannot be summed up over time; give it a column "start", in `+
+				`seconds, with the step of the tables that were swept`, s.Path)
 		}
 		t := placed
 		switch {
-		case s.Start == nil && !s.Table && len(all) > 1:
-			t = &track{subject: s.Subject, path: s.Path}
+		case s.Start == nil && len(all) > 1:
+			t = &track{subject: s.Subject, path: s.Name()}
 			tracks = append(tracks, t)
 		case placed == nil:
 			t = &track{subject: s.Subject}
 			placed, tracks = t, append(tracks, t)
 		}
-		if !s.Table {
-			t.addRecording(s, target, i > 0 && alarmContinues(all[i-1], s, target))
-		} else if err := t.addRows(s, target); err != nil {
-			return nil, err
-		}
+		t.add(s, target)
 	}
 	for _, t := range tracks {
-		if err := t.merge(all[0]); err != nil {
-			return nil, err
-		}
+		t.recorded, t.seizures = union(t.recorded), union(t.seizures)
 	}
 	return tracks, nil
 }
 
-// addRecording adds a recording's signal and alarms. continues joins its first alarm to the track's last.
-func (t *track) addRecording(s Scored, target int, continues bool) {
+// add adds a signal's extent, and the alarms of one of its detectors.
+func (t *track) add(s Scored, target int) {
 	origin := 0.0
 	if s.Start != nil {
 		origin = *s.Start
 	}
 	for _, segment := range s.AllSegments() {
-		t.recorded = append(t.recorded, recording.Event{Onset: origin + segment.Start, Duration: float64(segment.Samples) / s.Rate})
+		seconds := recording.Tidy(float64(segment.Samples) / s.Rate)
+		t.recorded = append(t.recorded, recording.Event{Onset: origin + segment.Start, Duration: seconds})
 	}
-	alarms := shifted(s.alarms(target), origin)
-	if continues {
-		last := &t.seizures[len(t.seizures)-1]
-		last.Duration, alarms = max(last.End(), alarms[0].End())-last.Onset, alarms[1:]
-	}
-	t.seizures = append(t.seizures, alarms...)
-}
-
-// alarmContinues reports whether b follows a with no gap, and the alarm is on at both sides of the cut. File headers give
-// starts in whole seconds, so less than a second is no gap.
-func alarmContinues(a, b Scored, target int) bool {
-	if a.Start == nil || b.Start == nil || a.Table || math.Abs(recording.Gap(a.Recording, b.Recording)) >= 1 {
-		return false
-	}
-	before, after := a.Results[target].Windows, b.Results[target].Windows
-	return len(before) > 0 && len(after) > 0 && before[len(before)-1].Alarm && after[0].Alarm
-}
-
-// addRows adds a part of a feature table, on the clock of the table's column "start".
-func (t *track) addRows(s Scored, target int) error {
-	if s.Times == nil {
-		return fault.Inputf(`%s does not say when its rows are, so they cannot be summed up over time; `+
-			`give it a column "start", in seconds`, s.Path)
-	}
-	t.tolerance = s.Times.Step / 2
-	for _, run := range s.Times.Runs {
-		t.recorded = append(t.recorded, recording.Event{Onset: run.Start, Duration: float64(run.Samples) * s.Times.Step})
-		for i, w := range s.Results[target].Windows[run.First:][:run.Samples] {
-			if w.Alarm {
-				t.seizures = append(t.seizures, recording.Event{Onset: run.Start + float64(i)*s.Times.Step, Duration: s.Times.Step})
-			}
-		}
-	}
-	return nil
-}
-
-// merge joins the spans that touch. It refuses tables whose rows overlap in time, since they have no common clock.
-func (t *track) merge(first Scored) error {
-	slices.SortFunc(t.recorded, byOnset)
-	for i := 1; i < len(t.recorded) && first.Table; i++ {
-		if t.recorded[i].Onset < t.recorded[i-1].End()-t.tolerance {
-			return fault.Inputf(`%s: two rows of %s start at about %g s, so they cannot be summed up over time; `+
-				`count "start" from one instant for all of a subject's rows`, first.Path, t.subject, t.recorded[i].Onset)
-		}
-	}
-	tolerance := max(touching, t.tolerance)
-	t.recorded, t.seizures = union(t.recorded, tolerance), union(t.seizures, tolerance)
-	return nil
+	t.seizures = append(t.seizures, shifted(s.alarms(target), origin)...)
 }
 
 // endToEnd lays tracks one after another, without joining their seizures.
@@ -235,14 +186,12 @@ func shifted(spans []recording.Event, by float64) []recording.Event {
 	return moved
 }
 
-func byOnset(a, b recording.Event) int { return cmp.Compare(a.Onset, b.Onset) }
-
-// union sorts spans, and joins those that overlap or are at most gap seconds apart.
-func union(spans []recording.Event, gap float64) []recording.Event {
-	slices.SortFunc(spans, byOnset)
+// union sorts spans, and joins those that overlap or touch.
+func union(spans []recording.Event) []recording.Event {
+	slices.SortFunc(spans, func(a, b recording.Event) int { return cmp.Compare(a.Onset, b.Onset) })
 	var joined []recording.Event
 	for _, span := range spans {
-		if last := len(joined) - 1; last >= 0 && span.Onset <= joined[last].End()+gap {
+		if last := len(joined) - 1; last >= 0 && span.Onset <= joined[last].End()+touching {
 			joined[last].Duration = max(joined[last].End(), span.End()) - joined[last].Onset
 		} else {
 			joined = append(joined, span)

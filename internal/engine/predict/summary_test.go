@@ -17,19 +17,11 @@ func alarmed(path string, start *float64, windows string) Scored {
 	d := &detector.Detector{Target: pipeline.Seizure, Members: make([]detector.Member, 1)}
 	d.Members[0].Pipeline.View.Step = 10
 	r := &recording.Recording{Path: path, Subject: "rat", Continuous: true, Start: start, Rate: 1, Samples: 10 * int64(len(windows))}
-	s := Scored{r, []*detector.Detector{d}, make([]detector.Clip, 1)}
+	s := Scored{Recording: r, Detectors: []*detector.Detector{d}, Results: make([]detector.Clip, 1)}
 	for i, mark := range windows {
 		w := detector.Window{Start: 10 * float64(i), End: 10 * float64(i+1), Alarm: mark == 'x'}
 		s.Results[0].Windows = append(s.Results[0].Windows, w)
 	}
-	return s
-}
-
-// rows returns a part of a table whose rows are 10 s apart.
-func rows(start float64, windows string) Scored {
-	s := alarmed("t.csv", nil, windows)
-	s.Table, s.Continuous, s.Samples = true, false, int64(len(windows))
-	s.Times = &recording.Times{Step: 10, Runs: []recording.Segment{{Start: start, Samples: s.Samples}}}
 	return s
 }
 
@@ -47,18 +39,15 @@ func TestSummaries(t *testing.T) {
 		"periods with no signal are left out": {
 			[]Scored{alarmed("a", new(0.0), ".x"), alarmed("b", new(200.0), "xx")}, 60,
 			[]string{" 0 20 1 10 10", " 180 20 1 20 20"}, ""},
-		"a seizure runs on across a cut": {
-			[]Scored{alarmed("a", new(0.0), "..x"), alarmed("b", new(30.5), "xx.")}, 0,
-			[]string{" 0 60 1 30.5 30.5"}, ""},
+		"overlapping files count once": {
+			[]Scored{alarmed("a", new(0.0), "..xx"), alarmed("b", new(30.0), "xx.")}, 0,
+			[]string{" 0 60 1 30 30"}, ""},
 		"files of unknown start are kept apart": {
 			[]Scored{alarmed("a", nil, ".x"), alarmed("b", nil, "x.")}, 60,
 			[]string{"a 0 20 1 10 10", "b 0 20 1 10 10"}, "not known when"},
 		"and add up in a total": {
 			[]Scored{alarmed("a", nil, ".x"), alarmed("b", nil, "xx")}, 0,
 			[]string{" 0 40 2 15 30"}, ""},
-		"a table's parts join in time": {
-			[]Scored{rows(140, "xx"), rows(100, ".x.x")}, 60,
-			[]string{" 60 20 1 10 10", " 120 40 1 30 30"}, ""},
 	} {
 		periods, warnings, err := Summarize(c.scored, c.length)
 		var got []string
@@ -77,10 +66,10 @@ func TestSummaries(t *testing.T) {
 }
 
 func TestWhatCannotBeSummedUp(t *testing.T) {
-	untimed, forecast := rows(0, "x"), alarmed("a", nil, "x")
-	untimed.Times, forecast.Detectors[0].Target = nil, pipeline.Preictal
+	untimed, forecast := alarmed("t.csv", nil, "x"), alarmed("a", nil, "x")
+	untimed.Table, untimed.Continuous, forecast.Detectors[0].Target = true, false, pipeline.Preictal
 	for want, scored := range map[string][]Scored{
-		"does not say when": {untimed}, "no target seizure": {forecast}, "two rows": {rows(0, "xx"), rows(10, "..")},
+		`a column "start"`: {untimed}, "no target seizure": {forecast},
 	} {
 		if _, _, err := Summarize(scored, 60); !fault.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
