@@ -101,22 +101,23 @@ func middlePass(radix int, body butterfly) func(*gen) {
 func lastPass(radix int, body butterfly) func(*gen) {
 	return func(g *gen) {
 		yr, yi, xr, xi := g.base("yr"), g.base("yi"), g.base("xr"), g.base("xi")
-		nth, firsts := g.apart("apart"), g.base("firsts")
-		g.repeat(g.length("firsts"), 1, func() {
+		nth, step, blocks := g.apart("apart"), g.times(g.word("step"), vectorBytes), g.base("blocks")
+		g.repeat(g.length("blocks"), 1, func() {
 			re := g.GP64()
-			g.IMUL3Q(operand.U32(vectorBytes), scalar(firsts, 0), re)
+			g.IMUL3Q(operand.U32(radix*vectorBytes), scalar(blocks, 0), re)
 			im := g.copyOf(re)
-			g.ADDQ(yr, re)
-			g.ADDQ(yi, im)
-			// The outputs are scattered, so the processor does not fetch their memory ahead by itself.
+			g.ADDQ(xr, re)
+			g.ADDQ(xi, im)
+			in := func(j int) pair { return pair{g.nth(re, j), g.nth(im, j)} }
+			body(g, in, func(j int, y pair) { g.put(nth(yr, yi, j), y) })
+			g.ADDQ(step, yr)
+			g.ADDQ(step, yi)
+			g.advance(8, blocks)
+			// The processor does not fetch the memory of so many scattered outputs ahead by itself.
 			for j := range radix {
-				g.PREFETCHT0(nth(re, im, j).re)
-				g.PREFETCHT0(nth(re, im, j).im)
+				g.PREFETCHT0(nth(yr, yi, j).re)
+				g.PREFETCHT0(nth(yr, yi, j).im)
 			}
-			in := func(j int) pair { return pair{g.nth(xr, j), g.nth(xi, j)} }
-			body(g, in, func(j int, y pair) { g.put(nth(re, im, j), y) })
-			g.advance(radix*vectorBytes, xr, xi)
-			g.advance(8, firsts)
 		})
 	}
 }

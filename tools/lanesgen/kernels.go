@@ -10,7 +10,7 @@ import (
 func kernels() []kernel {
 	const (
 		pass = "yr, yi, xr, xi []V, blocks, count int, twiddles []complex128"
-		last = "yr, yi, xr, xi []V, apart int, firsts []int"
+		last = "yr, yi, xr, xi []V, apart, step int, blocks []int"
 	)
 	return []kernel{
 		{"interleave", "dst []V, rows *[Width][]float64, sum, low, high *V", interleave, true},

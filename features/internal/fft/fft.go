@@ -19,12 +19,13 @@ type Plan struct {
 	spectrum      lanes.Signal
 }
 
-// pass splits the blocks among the samples from first up to end. If it is their last, it has firsts in place of
-// twiddles; see [lanes.LastPass].
+// pass splits the blocks among the samples from first up to end. If it is their last, it has no twiddles, but the
+// lowest frequency that they give, and the blocks in the order of their frequencies; see [lanes.LastPass].
 type pass struct {
 	radix, first, end int
 	twiddles          []complex128
-	firsts            []int
+	lowest            int
+	blocks            []int
 }
 
 // cachedSamples is the longest block that is taken through all its passes before the next. It fills 16 KiB.
@@ -66,6 +67,7 @@ func New(n int) *Plan {
 		return newChirp(n)
 	}
 	p := &Plan{n: n, work: lanes.NewSignal(n)}
+	// firsts has the lowest frequency of each block.
 	twiddles, firsts := make([][]complex128, len(factors)), []int{0}
 	for level, r := range factors[:len(factors)-1] {
 		rest := n / len(firsts)
@@ -87,7 +89,11 @@ func New(n int) *Plan {
 	schedule = func(level, first, end, size int) {
 		r := factors[level]
 		if level == len(factors)-1 {
-			p.passes = append(p.passes, pass{radix: r, first: first, end: end, firsts: firsts[first/r : end/r]})
+			last := pass{radix: r, first: first, end: end, lowest: firsts[first/r], blocks: make([]int, (end-first)/r)}
+			for block, frequency := range firsts[first/r : end/r] {
+				last.blocks[frequency/(n/(end-first))] = block
+			}
+			p.passes = append(p.passes, last)
 			return
 		}
 		p.passes = append(p.passes, pass{radix: r, first: first, end: end, twiddles: twiddles[level]})
@@ -135,10 +141,10 @@ func (p *Plan) Forward(dst, x lanes.Signal) {
 	}
 	for i := range p.passes {
 		pass := &p.passes[i]
-		if from := x.Slice(pass.first, pass.end); pass.firsts == nil {
+		if from := x.Slice(pass.first, pass.end); pass.blocks == nil {
 			lanes.Pass(pass.radix, p.work.Slice(pass.first, pass.end), from, pass.twiddles)
 		} else {
-			lanes.LastPass(pass.radix, dst.Slice(0, p.n), from, pass.firsts)
+			lanes.LastPass(pass.radix, dst.Slice(0, p.n), from, pass.lowest, pass.blocks)
 		}
 		x = p.work
 	}

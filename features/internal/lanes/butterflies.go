@@ -18,20 +18,22 @@ func Pass(radix int, y, x Signal, twiddles []complex128) {
 	}
 }
 
-// LastPass transforms blocks of radix samples of x. Frequency j of block i goes to y[firsts[i] + j*len(y)/radix].
-// Every first must be below len(y)/radix.
-func LastPass(radix int, y, x Signal, firsts []int) {
-	n, apart := radix*len(firsts), len(y.Re)/radix
-	yr, yi, xr, xi := y.Re, y.Im[:len(y.Re)], x.Re[:n], x.Im[:n]
+// LastPass transforms each block of radix samples of x. Frequency j of the block blocks[i] goes to
+// y[first + i*step + j*len(y)/radix], where step is len(y)/len(x) and first is less. Each block is listed once.
+func LastPass(radix int, y, x Signal, first int, blocks []int) {
+	n, apart := radix*len(blocks), len(y.Re)/radix
+	step := apart / len(blocks)
+	_ = y.Re[:step][first]
+	yr, yi, xr, xi := y.Re[first:], y.Im[first:len(y.Re)], x.Re[:n], x.Im[:n]
 	switch radix {
 	case 2:
-		last2(yr, yi, xr, xi, apart, firsts)
+		last2(yr, yi, xr, xi, apart, step, blocks)
 	case 3:
-		last3(yr, yi, xr, xi, apart, firsts)
+		last3(yr, yi, xr, xi, apart, step, blocks)
 	case 4:
-		last4(yr, yi, xr, xi, apart, firsts)
+		last4(yr, yi, xr, xi, apart, step, blocks)
 	case 5:
-		last5(yr, yi, xr, xi, apart, firsts)
+		last5(yr, yi, xr, xi, apart, step, blocks)
 	}
 }
 
@@ -124,12 +126,12 @@ func passGo(radix int, y, x Signal, blocks, count int, twiddles []complex128) {
 	}
 }
 
-func lastGo(radix int, y, x Signal, apart int, firsts []int) {
+func lastGo(radix int, y, x Signal, apart, step int, blocks []int) {
 	var z samples
-	for block, first := range firsts {
+	for i, block := range blocks {
 		z.transform(radix, x, block*radix, 1)
 		for j := range radix {
-			z.store(y, first+j*apart, j)
+			z.store(y, i*step+j*apart, j)
 		}
 	}
 }
@@ -138,30 +140,30 @@ func pass2Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	passGo(2, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
 }
 
-func last2Go(yr, yi, xr, xi []V, apart int, firsts []int) {
-	lastGo(2, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+func last2Go(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	lastGo(2, Signal{yr, yi}, Signal{xr, xi}, apart, step, blocks)
 }
 
 func pass3Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	passGo(3, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
 }
 
-func last3Go(yr, yi, xr, xi []V, apart int, firsts []int) {
-	lastGo(3, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+func last3Go(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	lastGo(3, Signal{yr, yi}, Signal{xr, xi}, apart, step, blocks)
 }
 
 func pass4Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	passGo(4, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
 }
 
-func last4Go(yr, yi, xr, xi []V, apart int, firsts []int) {
-	lastGo(4, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+func last4Go(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	lastGo(4, Signal{yr, yi}, Signal{xr, xi}, apart, step, blocks)
 }
 
 func pass5Go(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	passGo(5, Signal{yr, yi}, Signal{xr, xi}, blocks, count, twiddles)
 }
 
-func last5Go(yr, yi, xr, xi []V, apart int, firsts []int) {
-	lastGo(5, Signal{yr, yi}, Signal{xr, xi}, apart, firsts)
+func last5Go(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	lastGo(5, Signal{yr, yi}, Signal{xr, xi}, apart, step, blocks)
 }

@@ -600,69 +600,69 @@ func pass5(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 }
 
 //go:noescape
-func last2AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+func last2AVX2(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
 //go:noescape
-func last2AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+func last2AVX512(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
-func last2(yr, yi, xr, xi []V, apart int, firsts []int) {
+func last2(yr, yi, xr, xi []V, apart, step int, blocks []int) {
 	switch level {
 	case avx512:
-		last2AVX512(yr, yi, xr, xi, apart, firsts)
+		last2AVX512(yr, yi, xr, xi, apart, step, blocks)
 	case avx2:
-		last2AVX2(yr, yi, xr, xi, apart, firsts)
+		last2AVX2(yr, yi, xr, xi, apart, step, blocks)
 	default:
-		last2Go(yr, yi, xr, xi, apart, firsts)
+		last2Go(yr, yi, xr, xi, apart, step, blocks)
 	}
 }
 
 //go:noescape
-func last3AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+func last3AVX2(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
 //go:noescape
-func last3AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+func last3AVX512(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
-func last3(yr, yi, xr, xi []V, apart int, firsts []int) {
+func last3(yr, yi, xr, xi []V, apart, step int, blocks []int) {
 	switch level {
 	case avx512:
-		last3AVX512(yr, yi, xr, xi, apart, firsts)
+		last3AVX512(yr, yi, xr, xi, apart, step, blocks)
 	case avx2:
-		last3AVX2(yr, yi, xr, xi, apart, firsts)
+		last3AVX2(yr, yi, xr, xi, apart, step, blocks)
 	default:
-		last3Go(yr, yi, xr, xi, apart, firsts)
+		last3Go(yr, yi, xr, xi, apart, step, blocks)
 	}
 }
 
 //go:noescape
-func last4AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+func last4AVX2(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
 //go:noescape
-func last4AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+func last4AVX512(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
-func last4(yr, yi, xr, xi []V, apart int, firsts []int) {
+func last4(yr, yi, xr, xi []V, apart, step int, blocks []int) {
 	switch level {
 	case avx512:
-		last4AVX512(yr, yi, xr, xi, apart, firsts)
+		last4AVX512(yr, yi, xr, xi, apart, step, blocks)
 	case avx2:
-		last4AVX2(yr, yi, xr, xi, apart, firsts)
+		last4AVX2(yr, yi, xr, xi, apart, step, blocks)
 	default:
-		last4Go(yr, yi, xr, xi, apart, firsts)
+		last4Go(yr, yi, xr, xi, apart, step, blocks)
 	}
 }
 
 //go:noescape
-func last5AVX2(yr, yi, xr, xi []V, apart int, firsts []int)
+func last5AVX2(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
 //go:noescape
-func last5AVX512(yr, yi, xr, xi []V, apart int, firsts []int)
+func last5AVX512(yr, yi, xr, xi []V, apart, step int, blocks []int)
 
-func last5(yr, yi, xr, xi []V, apart int, firsts []int) {
+func last5(yr, yi, xr, xi []V, apart, step int, blocks []int) {
 	switch level {
 	case avx512:
-		last5AVX512(yr, yi, xr, xi, apart, firsts)
+		last5AVX512(yr, yi, xr, xi, apart, step, blocks)
 	case avx2:
-		last5AVX2(yr, yi, xr, xi, apart, firsts)
+		last5AVX2(yr, yi, xr, xi, apart, step, blocks)
 	default:
-		last5Go(yr, yi, xr, xi, apart, firsts)
+		last5Go(yr, yi, xr, xi, apart, step, blocks)
 	}
 }

@@ -7492,9 +7492,9 @@ done1:
 	VZEROUPPER
 	RET
 
-// func last2AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last2AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, MMX+
-TEXT ·last2AVX2(SB), NOSPLIT, $0-128
+TEXT ·last2AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -7503,37 +7503,39 @@ TEXT ·last2AVX2(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), DI
-	MOVQ   firsts_len+112(FP), R8
-	CMPQ   R8, $0x01
+	MOVQ   step+104(FP), DI
+	IMUL3Q $0x00000040, DI, DI
+	MOVQ   blocks_base+112(FP), R8
+	MOVQ   blocks_len+120(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (DI), R9
-	MOVQ       R9, R10
-	ADDQ       AX, R9
-	ADDQ       CX, R10
-	PREFETCHT0 (R9)
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R9)(SI*1)
-	PREFETCHT0 (R10)(SI*1)
-	VMOVUPD    (DX), Y0
-	VMOVUPD    (BX), Y1
-	VMOVUPD    64(DX), Y2
-	VMOVUPD    64(BX), Y3
+	IMUL3Q     $0x00000080, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       DX, R10
+	ADDQ       BX, R11
+	VMOVUPD    (R10), Y0
+	VMOVUPD    (R11), Y1
+	VMOVUPD    64(R10), Y2
+	VMOVUPD    64(R11), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
-	VMOVUPD    Y4, (R9)
-	VMOVUPD    Y2, (R10)
-	VMOVUPD    Y0, (R9)(SI*1)
-	VMOVUPD    Y1, (R10)(SI*1)
-	ADDQ       $+128, DX
-	ADDQ       $+128, BX
-	ADDQ       $+8, DI
-	SUBQ       $0x01, R8
-	CMPQ       R8, $0x01
+	VMOVUPD    Y4, (AX)
+	VMOVUPD    Y2, (CX)
+	VMOVUPD    Y0, (AX)(SI*1)
+	VMOVUPD    Y1, (CX)(SI*1)
+	ADDQ       DI, AX
+	ADDQ       DI, CX
+	ADDQ       $+8, R8
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
 	JGE        loop1
 
 done1:
@@ -7545,46 +7547,48 @@ done1:
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), DI
-	MOVQ   firsts_len+112(FP), R8
-	CMPQ   R8, $0x01
+	MOVQ   step+104(FP), DI
+	IMUL3Q $0x00000040, DI, DI
+	MOVQ   blocks_base+112(FP), R8
+	MOVQ   blocks_len+120(FP), R9
+	CMPQ   R9, $0x01
 	JL     done2
 
 loop2:
-	IMUL3Q     $0x00000040, (DI), R9
-	MOVQ       R9, R10
-	ADDQ       AX, R9
-	ADDQ       CX, R10
-	PREFETCHT0 32(R9)
-	PREFETCHT0 32(R10)
-	PREFETCHT0 32(R9)(SI*1)
-	PREFETCHT0 32(R10)(SI*1)
-	VMOVUPD    32(DX), Y0
-	VMOVUPD    32(BX), Y1
-	VMOVUPD    96(DX), Y2
-	VMOVUPD    96(BX), Y3
+	IMUL3Q     $0x00000080, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       DX, R10
+	ADDQ       BX, R11
+	VMOVUPD    32(R10), Y0
+	VMOVUPD    32(R11), Y1
+	VMOVUPD    96(R10), Y2
+	VMOVUPD    96(R11), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
-	VMOVUPD    Y4, 32(R9)
-	VMOVUPD    Y2, 32(R10)
-	VMOVUPD    Y0, 32(R9)(SI*1)
-	VMOVUPD    Y1, 32(R10)(SI*1)
-	ADDQ       $+128, DX
-	ADDQ       $+128, BX
-	ADDQ       $+8, DI
-	SUBQ       $0x01, R8
-	CMPQ       R8, $0x01
+	VMOVUPD    Y4, 32(AX)
+	VMOVUPD    Y2, 32(CX)
+	VMOVUPD    Y0, 32(AX)(SI*1)
+	VMOVUPD    Y1, 32(CX)(SI*1)
+	ADDQ       DI, AX
+	ADDQ       DI, CX
+	ADDQ       $+8, R8
+	PREFETCHT0 32(AX)
+	PREFETCHT0 32(CX)
+	PREFETCHT0 32(AX)(SI*1)
+	PREFETCHT0 32(CX)(SI*1)
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
 	JGE        loop2
 
 done2:
 	VZEROUPPER
 	RET
 
-// func last2AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last2AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·last2AVX512(SB), NOSPLIT, $0-128
+TEXT ·last2AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -7593,46 +7597,48 @@ TEXT ·last2AVX512(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), DI
-	MOVQ   firsts_len+112(FP), R8
-	CMPQ   R8, $0x01
+	MOVQ   step+104(FP), DI
+	IMUL3Q $0x00000040, DI, DI
+	MOVQ   blocks_base+112(FP), R8
+	MOVQ   blocks_len+120(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (DI), R9
-	MOVQ       R9, R10
-	ADDQ       AX, R9
-	ADDQ       CX, R10
-	PREFETCHT0 (R9)
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R9)(SI*1)
-	PREFETCHT0 (R10)(SI*1)
-	VMOVUPD    (DX), Z0
-	VMOVUPD    (BX), Z1
-	VMOVUPD    64(DX), Z2
-	VMOVUPD    64(BX), Z3
+	IMUL3Q     $0x00000080, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       DX, R10
+	ADDQ       BX, R11
+	VMOVUPD    (R10), Z0
+	VMOVUPD    (R11), Z1
+	VMOVUPD    64(R10), Z2
+	VMOVUPD    64(R11), Z3
 	VADDPD     Z2, Z0, Z4
 	VSUBPD     Z2, Z0, Z0
 	VADDPD     Z3, Z1, Z2
 	VSUBPD     Z3, Z1, Z1
-	VMOVUPD    Z4, (R9)
-	VMOVUPD    Z2, (R10)
-	VMOVUPD    Z0, (R9)(SI*1)
-	VMOVUPD    Z1, (R10)(SI*1)
-	ADDQ       $+128, DX
-	ADDQ       $+128, BX
-	ADDQ       $+8, DI
-	SUBQ       $0x01, R8
-	CMPQ       R8, $0x01
+	VMOVUPD    Z4, (AX)
+	VMOVUPD    Z2, (CX)
+	VMOVUPD    Z0, (AX)(SI*1)
+	VMOVUPD    Z1, (CX)(SI*1)
+	ADDQ       DI, AX
+	ADDQ       DI, CX
+	ADDQ       $+8, R8
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
 	JGE        loop1
 
 done1:
 	VZEROUPPER
 	RET
 
-// func last3AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last3AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, MMX+
-TEXT ·last3AVX2(SB), NOSPLIT, $0-128
+TEXT ·last3AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -7641,53 +7647,55 @@ TEXT ·last3AVX2(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), DI
-	MOVQ   firsts_len+112(FP), R8
-	CMPQ   R8, $0x01
+	MOVQ   step+104(FP), DI
+	IMUL3Q $0x00000040, DI, DI
+	MOVQ   blocks_base+112(FP), R8
+	MOVQ   blocks_len+120(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (DI), R9
-	MOVQ       R9, R10
-	ADDQ       AX, R9
-	ADDQ       CX, R10
-	PREFETCHT0 (R9)
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R9)(SI*1)
-	PREFETCHT0 (R10)(SI*1)
-	PREFETCHT0 (R9)(SI*2)
-	PREFETCHT0 (R10)(SI*2)
-	VMOVUPD    64(DX), Y0
-	VMOVUPD    64(BX), Y1
-	VMOVUPD    128(DX), Y2
-	VMOVUPD    128(BX), Y3
+	IMUL3Q     $0x000000c0, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       DX, R10
+	ADDQ       BX, R11
+	VMOVUPD    64(R10), Y0
+	VMOVUPD    64(R11), Y1
+	VMOVUPD    128(R10), Y2
+	VMOVUPD    128(R11), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
 	VMULPD     cbfe0000000000000<>+0(SB), Y4, Y3
 	VMULPD     cbfe0000000000000<>+0(SB), Y2, Y5
-	VADDPD     (DX), Y3, Y3
-	VADDPD     (BX), Y5, Y5
+	VADDPD     (R10), Y3, Y3
+	VADDPD     (R11), Y5, Y5
 	VMULPD     c3febb67ae8584caa<>+0(SB), Y0, Y0
 	VMULPD     c3febb67ae8584caa<>+0(SB), Y1, Y1
 	VADDPD     Y1, Y3, Y6
 	VSUBPD     Y1, Y3, Y1
 	VSUBPD     Y0, Y5, Y3
 	VADDPD     Y0, Y5, Y0
-	VADDPD     (DX), Y4, Y4
-	VADDPD     (BX), Y2, Y2
-	VMOVUPD    Y4, (R9)
-	VMOVUPD    Y2, (R10)
-	VMOVUPD    Y6, (R9)(SI*1)
-	VMOVUPD    Y3, (R10)(SI*1)
-	VMOVUPD    Y1, (R9)(SI*2)
-	VMOVUPD    Y0, (R10)(SI*2)
-	ADDQ       $+192, DX
-	ADDQ       $+192, BX
-	ADDQ       $+8, DI
-	SUBQ       $0x01, R8
-	CMPQ       R8, $0x01
+	VADDPD     (R10), Y4, Y4
+	VADDPD     (R11), Y2, Y2
+	VMOVUPD    Y4, (AX)
+	VMOVUPD    Y2, (CX)
+	VMOVUPD    Y6, (AX)(SI*1)
+	VMOVUPD    Y3, (CX)(SI*1)
+	VMOVUPD    Y1, (AX)(SI*2)
+	VMOVUPD    Y0, (CX)(SI*2)
+	ADDQ       DI, AX
+	ADDQ       DI, CX
+	ADDQ       $+8, R8
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	PREFETCHT0 (AX)(SI*2)
+	PREFETCHT0 (CX)(SI*2)
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
 	JGE        loop1
 
 done1:
@@ -7699,62 +7707,64 @@ done1:
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), DI
-	MOVQ   firsts_len+112(FP), R8
-	CMPQ   R8, $0x01
+	MOVQ   step+104(FP), DI
+	IMUL3Q $0x00000040, DI, DI
+	MOVQ   blocks_base+112(FP), R8
+	MOVQ   blocks_len+120(FP), R9
+	CMPQ   R9, $0x01
 	JL     done2
 
 loop2:
-	IMUL3Q     $0x00000040, (DI), R9
-	MOVQ       R9, R10
-	ADDQ       AX, R9
-	ADDQ       CX, R10
-	PREFETCHT0 32(R9)
-	PREFETCHT0 32(R10)
-	PREFETCHT0 32(R9)(SI*1)
-	PREFETCHT0 32(R10)(SI*1)
-	PREFETCHT0 32(R9)(SI*2)
-	PREFETCHT0 32(R10)(SI*2)
-	VMOVUPD    96(DX), Y0
-	VMOVUPD    96(BX), Y1
-	VMOVUPD    160(DX), Y2
-	VMOVUPD    160(BX), Y3
+	IMUL3Q     $0x000000c0, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       DX, R10
+	ADDQ       BX, R11
+	VMOVUPD    96(R10), Y0
+	VMOVUPD    96(R11), Y1
+	VMOVUPD    160(R10), Y2
+	VMOVUPD    160(R11), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
 	VMULPD     cbfe0000000000000<>+0(SB), Y4, Y3
 	VMULPD     cbfe0000000000000<>+0(SB), Y2, Y5
-	VADDPD     32(DX), Y3, Y3
-	VADDPD     32(BX), Y5, Y5
+	VADDPD     32(R10), Y3, Y3
+	VADDPD     32(R11), Y5, Y5
 	VMULPD     c3febb67ae8584caa<>+0(SB), Y0, Y0
 	VMULPD     c3febb67ae8584caa<>+0(SB), Y1, Y1
 	VADDPD     Y1, Y3, Y6
 	VSUBPD     Y1, Y3, Y1
 	VSUBPD     Y0, Y5, Y3
 	VADDPD     Y0, Y5, Y0
-	VADDPD     32(DX), Y4, Y4
-	VADDPD     32(BX), Y2, Y2
-	VMOVUPD    Y4, 32(R9)
-	VMOVUPD    Y2, 32(R10)
-	VMOVUPD    Y6, 32(R9)(SI*1)
-	VMOVUPD    Y3, 32(R10)(SI*1)
-	VMOVUPD    Y1, 32(R9)(SI*2)
-	VMOVUPD    Y0, 32(R10)(SI*2)
-	ADDQ       $+192, DX
-	ADDQ       $+192, BX
-	ADDQ       $+8, DI
-	SUBQ       $0x01, R8
-	CMPQ       R8, $0x01
+	VADDPD     32(R10), Y4, Y4
+	VADDPD     32(R11), Y2, Y2
+	VMOVUPD    Y4, 32(AX)
+	VMOVUPD    Y2, 32(CX)
+	VMOVUPD    Y6, 32(AX)(SI*1)
+	VMOVUPD    Y3, 32(CX)(SI*1)
+	VMOVUPD    Y1, 32(AX)(SI*2)
+	VMOVUPD    Y0, 32(CX)(SI*2)
+	ADDQ       DI, AX
+	ADDQ       DI, CX
+	ADDQ       $+8, R8
+	PREFETCHT0 32(AX)
+	PREFETCHT0 32(CX)
+	PREFETCHT0 32(AX)(SI*1)
+	PREFETCHT0 32(CX)(SI*1)
+	PREFETCHT0 32(AX)(SI*2)
+	PREFETCHT0 32(CX)(SI*2)
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
 	JGE        loop2
 
 done2:
 	VZEROUPPER
 	RET
 
-// func last3AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last3AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·last3AVX512(SB), NOSPLIT, $0-128
+TEXT ·last3AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -7763,62 +7773,64 @@ TEXT ·last3AVX512(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), DI
-	MOVQ   firsts_len+112(FP), R8
-	CMPQ   R8, $0x01
+	MOVQ   step+104(FP), DI
+	IMUL3Q $0x00000040, DI, DI
+	MOVQ   blocks_base+112(FP), R8
+	MOVQ   blocks_len+120(FP), R9
+	CMPQ   R9, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (DI), R9
-	MOVQ       R9, R10
-	ADDQ       AX, R9
-	ADDQ       CX, R10
-	PREFETCHT0 (R9)
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R9)(SI*1)
-	PREFETCHT0 (R10)(SI*1)
-	PREFETCHT0 (R9)(SI*2)
-	PREFETCHT0 (R10)(SI*2)
-	VMOVUPD    64(DX), Z0
-	VMOVUPD    64(BX), Z1
-	VMOVUPD    128(DX), Z2
-	VMOVUPD    128(BX), Z3
+	IMUL3Q     $0x000000c0, (R8), R10
+	MOVQ       R10, R11
+	ADDQ       DX, R10
+	ADDQ       BX, R11
+	VMOVUPD    64(R10), Z0
+	VMOVUPD    64(R11), Z1
+	VMOVUPD    128(R10), Z2
+	VMOVUPD    128(R11), Z3
 	VADDPD     Z2, Z0, Z4
 	VSUBPD     Z2, Z0, Z0
 	VADDPD     Z3, Z1, Z2
 	VSUBPD     Z3, Z1, Z1
 	VMULPD     cbfe0000000000000<>+0(SB), Z4, Z3
 	VMULPD     cbfe0000000000000<>+0(SB), Z2, Z5
-	VADDPD     (DX), Z3, Z3
-	VADDPD     (BX), Z5, Z5
+	VADDPD     (R10), Z3, Z3
+	VADDPD     (R11), Z5, Z5
 	VMULPD     c3febb67ae8584caa<>+0(SB), Z0, Z0
 	VMULPD     c3febb67ae8584caa<>+0(SB), Z1, Z1
 	VADDPD     Z1, Z3, Z6
 	VSUBPD     Z1, Z3, Z1
 	VSUBPD     Z0, Z5, Z3
 	VADDPD     Z0, Z5, Z0
-	VADDPD     (DX), Z4, Z4
-	VADDPD     (BX), Z2, Z2
-	VMOVUPD    Z4, (R9)
-	VMOVUPD    Z2, (R10)
-	VMOVUPD    Z6, (R9)(SI*1)
-	VMOVUPD    Z3, (R10)(SI*1)
-	VMOVUPD    Z1, (R9)(SI*2)
-	VMOVUPD    Z0, (R10)(SI*2)
-	ADDQ       $+192, DX
-	ADDQ       $+192, BX
-	ADDQ       $+8, DI
-	SUBQ       $0x01, R8
-	CMPQ       R8, $0x01
+	VADDPD     (R10), Z4, Z4
+	VADDPD     (R11), Z2, Z2
+	VMOVUPD    Z4, (AX)
+	VMOVUPD    Z2, (CX)
+	VMOVUPD    Z6, (AX)(SI*1)
+	VMOVUPD    Z3, (CX)(SI*1)
+	VMOVUPD    Z1, (AX)(SI*2)
+	VMOVUPD    Z0, (CX)(SI*2)
+	ADDQ       DI, AX
+	ADDQ       DI, CX
+	ADDQ       $+8, R8
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	PREFETCHT0 (AX)(SI*2)
+	PREFETCHT0 (CX)(SI*2)
+	SUBQ       $0x01, R9
+	CMPQ       R9, $0x01
 	JGE        loop1
 
 done1:
 	VZEROUPPER
 	RET
 
-// func last4AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last4AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, MMX+
-TEXT ·last4AVX2(SB), NOSPLIT, $0-128
+TEXT ·last4AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -7827,61 +7839,63 @@ TEXT ·last4AVX2(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), R8
-	MOVQ   firsts_len+112(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   step+104(FP), R8
+	IMUL3Q $0x00000040, R8, R8
+	MOVQ   blocks_base+112(FP), R9
+	MOVQ   blocks_len+120(FP), R10
+	CMPQ   R10, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (R8), R10
-	MOVQ       R10, R11
-	ADDQ       AX, R10
-	ADDQ       CX, R11
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R11)
-	PREFETCHT0 (R10)(SI*1)
-	PREFETCHT0 (R11)(SI*1)
-	PREFETCHT0 (R10)(SI*2)
-	PREFETCHT0 (R11)(SI*2)
-	PREFETCHT0 (R10)(DI*1)
-	PREFETCHT0 (R11)(DI*1)
-	VMOVUPD    (DX), Y0
-	VMOVUPD    (BX), Y1
-	VMOVUPD    128(DX), Y2
-	VMOVUPD    128(BX), Y3
+	IMUL3Q     $0x00000100, (R9), R11
+	MOVQ       R11, R12
+	ADDQ       DX, R11
+	ADDQ       BX, R12
+	VMOVUPD    (R11), Y0
+	VMOVUPD    (R12), Y1
+	VMOVUPD    128(R11), Y2
+	VMOVUPD    128(R12), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
-	VMOVUPD    64(DX), Y3
-	VMOVUPD    64(BX), Y5
-	VMOVUPD    192(DX), Y6
-	VMOVUPD    192(BX), Y7
+	VMOVUPD    64(R11), Y3
+	VMOVUPD    64(R12), Y5
+	VMOVUPD    192(R11), Y6
+	VMOVUPD    192(R12), Y7
 	VADDPD     Y6, Y3, Y8
 	VSUBPD     Y6, Y3, Y3
 	VADDPD     Y7, Y5, Y6
 	VSUBPD     Y7, Y5, Y5
 	VADDPD     Y8, Y4, Y7
 	VADDPD     Y6, Y2, Y9
-	VMOVUPD    Y7, (R10)
-	VMOVUPD    Y9, (R11)
+	VMOVUPD    Y7, (AX)
+	VMOVUPD    Y9, (CX)
 	VSUBPD     Y8, Y4, Y4
 	VSUBPD     Y6, Y2, Y2
-	VMOVUPD    Y4, (R10)(SI*2)
-	VMOVUPD    Y2, (R11)(SI*2)
+	VMOVUPD    Y4, (AX)(SI*2)
+	VMOVUPD    Y2, (CX)(SI*2)
 	VADDPD     Y5, Y0, Y2
 	VSUBPD     Y5, Y0, Y0
 	VSUBPD     Y3, Y1, Y4
 	VADDPD     Y3, Y1, Y1
-	VMOVUPD    Y2, (R10)(SI*1)
-	VMOVUPD    Y4, (R11)(SI*1)
-	VMOVUPD    Y0, (R10)(DI*1)
-	VMOVUPD    Y1, (R11)(DI*1)
-	ADDQ       $+256, DX
-	ADDQ       $+256, BX
-	ADDQ       $+8, R8
-	SUBQ       $0x01, R9
-	CMPQ       R9, $0x01
+	VMOVUPD    Y2, (AX)(SI*1)
+	VMOVUPD    Y4, (CX)(SI*1)
+	VMOVUPD    Y0, (AX)(DI*1)
+	VMOVUPD    Y1, (CX)(DI*1)
+	ADDQ       R8, AX
+	ADDQ       R8, CX
+	ADDQ       $+8, R9
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	PREFETCHT0 (AX)(SI*2)
+	PREFETCHT0 (CX)(SI*2)
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	SUBQ       $0x01, R10
+	CMPQ       R10, $0x01
 	JGE        loop1
 
 done1:
@@ -7893,70 +7907,72 @@ done1:
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), R8
-	MOVQ   firsts_len+112(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   step+104(FP), R8
+	IMUL3Q $0x00000040, R8, R8
+	MOVQ   blocks_base+112(FP), R9
+	MOVQ   blocks_len+120(FP), R10
+	CMPQ   R10, $0x01
 	JL     done2
 
 loop2:
-	IMUL3Q     $0x00000040, (R8), R10
-	MOVQ       R10, R11
-	ADDQ       AX, R10
-	ADDQ       CX, R11
-	PREFETCHT0 32(R10)
-	PREFETCHT0 32(R11)
-	PREFETCHT0 32(R10)(SI*1)
-	PREFETCHT0 32(R11)(SI*1)
-	PREFETCHT0 32(R10)(SI*2)
-	PREFETCHT0 32(R11)(SI*2)
-	PREFETCHT0 32(R10)(DI*1)
-	PREFETCHT0 32(R11)(DI*1)
-	VMOVUPD    32(DX), Y0
-	VMOVUPD    32(BX), Y1
-	VMOVUPD    160(DX), Y2
-	VMOVUPD    160(BX), Y3
+	IMUL3Q     $0x00000100, (R9), R11
+	MOVQ       R11, R12
+	ADDQ       DX, R11
+	ADDQ       BX, R12
+	VMOVUPD    32(R11), Y0
+	VMOVUPD    32(R12), Y1
+	VMOVUPD    160(R11), Y2
+	VMOVUPD    160(R12), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
-	VMOVUPD    96(DX), Y3
-	VMOVUPD    96(BX), Y5
-	VMOVUPD    224(DX), Y6
-	VMOVUPD    224(BX), Y7
+	VMOVUPD    96(R11), Y3
+	VMOVUPD    96(R12), Y5
+	VMOVUPD    224(R11), Y6
+	VMOVUPD    224(R12), Y7
 	VADDPD     Y6, Y3, Y8
 	VSUBPD     Y6, Y3, Y3
 	VADDPD     Y7, Y5, Y6
 	VSUBPD     Y7, Y5, Y5
 	VADDPD     Y8, Y4, Y7
 	VADDPD     Y6, Y2, Y9
-	VMOVUPD    Y7, 32(R10)
-	VMOVUPD    Y9, 32(R11)
+	VMOVUPD    Y7, 32(AX)
+	VMOVUPD    Y9, 32(CX)
 	VSUBPD     Y8, Y4, Y4
 	VSUBPD     Y6, Y2, Y2
-	VMOVUPD    Y4, 32(R10)(SI*2)
-	VMOVUPD    Y2, 32(R11)(SI*2)
+	VMOVUPD    Y4, 32(AX)(SI*2)
+	VMOVUPD    Y2, 32(CX)(SI*2)
 	VADDPD     Y5, Y0, Y2
 	VSUBPD     Y5, Y0, Y0
 	VSUBPD     Y3, Y1, Y4
 	VADDPD     Y3, Y1, Y1
-	VMOVUPD    Y2, 32(R10)(SI*1)
-	VMOVUPD    Y4, 32(R11)(SI*1)
-	VMOVUPD    Y0, 32(R10)(DI*1)
-	VMOVUPD    Y1, 32(R11)(DI*1)
-	ADDQ       $+256, DX
-	ADDQ       $+256, BX
-	ADDQ       $+8, R8
-	SUBQ       $0x01, R9
-	CMPQ       R9, $0x01
+	VMOVUPD    Y2, 32(AX)(SI*1)
+	VMOVUPD    Y4, 32(CX)(SI*1)
+	VMOVUPD    Y0, 32(AX)(DI*1)
+	VMOVUPD    Y1, 32(CX)(DI*1)
+	ADDQ       R8, AX
+	ADDQ       R8, CX
+	ADDQ       $+8, R9
+	PREFETCHT0 32(AX)
+	PREFETCHT0 32(CX)
+	PREFETCHT0 32(AX)(SI*1)
+	PREFETCHT0 32(CX)(SI*1)
+	PREFETCHT0 32(AX)(SI*2)
+	PREFETCHT0 32(CX)(SI*2)
+	PREFETCHT0 32(AX)(DI*1)
+	PREFETCHT0 32(CX)(DI*1)
+	SUBQ       $0x01, R10
+	CMPQ       R10, $0x01
 	JGE        loop2
 
 done2:
 	VZEROUPPER
 	RET
 
-// func last4AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last4AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·last4AVX512(SB), NOSPLIT, $0-128
+TEXT ·last4AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -7965,70 +7981,72 @@ TEXT ·last4AVX512(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), R8
-	MOVQ   firsts_len+112(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   step+104(FP), R8
+	IMUL3Q $0x00000040, R8, R8
+	MOVQ   blocks_base+112(FP), R9
+	MOVQ   blocks_len+120(FP), R10
+	CMPQ   R10, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (R8), R10
-	MOVQ       R10, R11
-	ADDQ       AX, R10
-	ADDQ       CX, R11
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R11)
-	PREFETCHT0 (R10)(SI*1)
-	PREFETCHT0 (R11)(SI*1)
-	PREFETCHT0 (R10)(SI*2)
-	PREFETCHT0 (R11)(SI*2)
-	PREFETCHT0 (R10)(DI*1)
-	PREFETCHT0 (R11)(DI*1)
-	VMOVUPD    (DX), Z0
-	VMOVUPD    (BX), Z1
-	VMOVUPD    128(DX), Z2
-	VMOVUPD    128(BX), Z3
+	IMUL3Q     $0x00000100, (R9), R11
+	MOVQ       R11, R12
+	ADDQ       DX, R11
+	ADDQ       BX, R12
+	VMOVUPD    (R11), Z0
+	VMOVUPD    (R12), Z1
+	VMOVUPD    128(R11), Z2
+	VMOVUPD    128(R12), Z3
 	VADDPD     Z2, Z0, Z4
 	VSUBPD     Z2, Z0, Z0
 	VADDPD     Z3, Z1, Z2
 	VSUBPD     Z3, Z1, Z1
-	VMOVUPD    64(DX), Z3
-	VMOVUPD    64(BX), Z5
-	VMOVUPD    192(DX), Z6
-	VMOVUPD    192(BX), Z7
+	VMOVUPD    64(R11), Z3
+	VMOVUPD    64(R12), Z5
+	VMOVUPD    192(R11), Z6
+	VMOVUPD    192(R12), Z7
 	VADDPD     Z6, Z3, Z8
 	VSUBPD     Z6, Z3, Z3
 	VADDPD     Z7, Z5, Z6
 	VSUBPD     Z7, Z5, Z5
 	VADDPD     Z8, Z4, Z7
 	VADDPD     Z6, Z2, Z9
-	VMOVUPD    Z7, (R10)
-	VMOVUPD    Z9, (R11)
+	VMOVUPD    Z7, (AX)
+	VMOVUPD    Z9, (CX)
 	VSUBPD     Z8, Z4, Z4
 	VSUBPD     Z6, Z2, Z2
-	VMOVUPD    Z4, (R10)(SI*2)
-	VMOVUPD    Z2, (R11)(SI*2)
+	VMOVUPD    Z4, (AX)(SI*2)
+	VMOVUPD    Z2, (CX)(SI*2)
 	VADDPD     Z5, Z0, Z2
 	VSUBPD     Z5, Z0, Z0
 	VSUBPD     Z3, Z1, Z4
 	VADDPD     Z3, Z1, Z1
-	VMOVUPD    Z2, (R10)(SI*1)
-	VMOVUPD    Z4, (R11)(SI*1)
-	VMOVUPD    Z0, (R10)(DI*1)
-	VMOVUPD    Z1, (R11)(DI*1)
-	ADDQ       $+256, DX
-	ADDQ       $+256, BX
-	ADDQ       $+8, R8
-	SUBQ       $0x01, R9
-	CMPQ       R9, $0x01
+	VMOVUPD    Z2, (AX)(SI*1)
+	VMOVUPD    Z4, (CX)(SI*1)
+	VMOVUPD    Z0, (AX)(DI*1)
+	VMOVUPD    Z1, (CX)(DI*1)
+	ADDQ       R8, AX
+	ADDQ       R8, CX
+	ADDQ       $+8, R9
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	PREFETCHT0 (AX)(SI*2)
+	PREFETCHT0 (CX)(SI*2)
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	SUBQ       $0x01, R10
+	CMPQ       R10, $0x01
 	JGE        loop1
 
 done1:
 	VZEROUPPER
 	RET
 
-// func last5AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last5AVX2(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, MMX+
-TEXT ·last5AVX2(SB), NOSPLIT, $0-128
+TEXT ·last5AVX2(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -8037,38 +8055,30 @@ TEXT ·last5AVX2(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), R8
-	MOVQ   firsts_len+112(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   step+104(FP), R8
+	IMUL3Q $0x00000040, R8, R8
+	MOVQ   blocks_base+112(FP), R9
+	MOVQ   blocks_len+120(FP), R10
+	CMPQ   R10, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (R8), R10
-	MOVQ       R10, R11
-	ADDQ       AX, R10
-	ADDQ       CX, R11
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R11)
-	PREFETCHT0 (R10)(SI*1)
-	PREFETCHT0 (R11)(SI*1)
-	PREFETCHT0 (R10)(SI*2)
-	PREFETCHT0 (R11)(SI*2)
-	PREFETCHT0 (R10)(DI*1)
-	PREFETCHT0 (R11)(DI*1)
-	PREFETCHT0 (R10)(SI*4)
-	PREFETCHT0 (R11)(SI*4)
-	VMOVUPD    64(DX), Y0
-	VMOVUPD    64(BX), Y1
-	VMOVUPD    256(DX), Y2
-	VMOVUPD    256(BX), Y3
+	IMUL3Q     $0x00000140, (R9), R11
+	MOVQ       R11, R12
+	ADDQ       DX, R11
+	ADDQ       BX, R12
+	VMOVUPD    64(R11), Y0
+	VMOVUPD    64(R12), Y1
+	VMOVUPD    256(R11), Y2
+	VMOVUPD    256(R12), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
-	VMOVUPD    128(DX), Y3
-	VMOVUPD    128(BX), Y5
-	VMOVUPD    192(DX), Y6
-	VMOVUPD    192(BX), Y7
+	VMOVUPD    128(R11), Y3
+	VMOVUPD    128(R12), Y5
+	VMOVUPD    192(R11), Y6
+	VMOVUPD    192(R12), Y7
 	VADDPD     Y6, Y3, Y8
 	VSUBPD     Y6, Y3, Y3
 	VADDPD     Y7, Y5, Y6
@@ -8079,22 +8089,22 @@ loop1:
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y2, Y9
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y6, Y10
 	VADDPD     Y10, Y9, Y9
-	VADDPD     (DX), Y7, Y7
-	VADDPD     (BX), Y9, Y9
+	VADDPD     (R11), Y7, Y7
+	VADDPD     (R12), Y9, Y9
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y4, Y10
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y8, Y11
 	VADDPD     Y11, Y10, Y10
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y2, Y11
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y6, Y12
 	VADDPD     Y12, Y11, Y11
-	VADDPD     (DX), Y10, Y10
-	VADDPD     (BX), Y11, Y11
+	VADDPD     (R11), Y10, Y10
+	VADDPD     (R12), Y11, Y11
 	VADDPD     Y8, Y4, Y4
 	VADDPD     Y6, Y2, Y2
-	VADDPD     (DX), Y4, Y4
-	VADDPD     (BX), Y2, Y2
-	VMOVUPD    Y4, (R10)
-	VMOVUPD    Y2, (R11)
+	VADDPD     (R11), Y4, Y4
+	VADDPD     (R12), Y2, Y2
+	VMOVUPD    Y4, (AX)
+	VMOVUPD    Y2, (CX)
 	VMULPD     c3fee6f0e134454ff<>+0(SB), Y0, Y2
 	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y3, Y4
 	VADDPD     Y4, Y2, Y2
@@ -8111,23 +8121,33 @@ loop1:
 	VSUBPD     Y4, Y7, Y4
 	VSUBPD     Y2, Y9, Y5
 	VADDPD     Y2, Y9, Y2
-	VMOVUPD    Y3, (R10)(SI*1)
-	VMOVUPD    Y5, (R11)(SI*1)
-	VMOVUPD    Y4, (R10)(SI*4)
-	VMOVUPD    Y2, (R11)(SI*4)
+	VMOVUPD    Y3, (AX)(SI*1)
+	VMOVUPD    Y5, (CX)(SI*1)
+	VMOVUPD    Y4, (AX)(SI*4)
+	VMOVUPD    Y2, (CX)(SI*4)
 	VADDPD     Y1, Y10, Y2
 	VSUBPD     Y1, Y10, Y1
 	VSUBPD     Y0, Y11, Y3
 	VADDPD     Y0, Y11, Y0
-	VMOVUPD    Y2, (R10)(SI*2)
-	VMOVUPD    Y3, (R11)(SI*2)
-	VMOVUPD    Y1, (R10)(DI*1)
-	VMOVUPD    Y0, (R11)(DI*1)
-	ADDQ       $+320, DX
-	ADDQ       $+320, BX
-	ADDQ       $+8, R8
-	SUBQ       $0x01, R9
-	CMPQ       R9, $0x01
+	VMOVUPD    Y2, (AX)(SI*2)
+	VMOVUPD    Y3, (CX)(SI*2)
+	VMOVUPD    Y1, (AX)(DI*1)
+	VMOVUPD    Y0, (CX)(DI*1)
+	ADDQ       R8, AX
+	ADDQ       R8, CX
+	ADDQ       $+8, R9
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	PREFETCHT0 (AX)(SI*2)
+	PREFETCHT0 (CX)(SI*2)
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (AX)(SI*4)
+	PREFETCHT0 (CX)(SI*4)
+	SUBQ       $0x01, R10
+	CMPQ       R10, $0x01
 	JGE        loop1
 
 done1:
@@ -8139,38 +8159,30 @@ done1:
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), R8
-	MOVQ   firsts_len+112(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   step+104(FP), R8
+	IMUL3Q $0x00000040, R8, R8
+	MOVQ   blocks_base+112(FP), R9
+	MOVQ   blocks_len+120(FP), R10
+	CMPQ   R10, $0x01
 	JL     done2
 
 loop2:
-	IMUL3Q     $0x00000040, (R8), R10
-	MOVQ       R10, R11
-	ADDQ       AX, R10
-	ADDQ       CX, R11
-	PREFETCHT0 32(R10)
-	PREFETCHT0 32(R11)
-	PREFETCHT0 32(R10)(SI*1)
-	PREFETCHT0 32(R11)(SI*1)
-	PREFETCHT0 32(R10)(SI*2)
-	PREFETCHT0 32(R11)(SI*2)
-	PREFETCHT0 32(R10)(DI*1)
-	PREFETCHT0 32(R11)(DI*1)
-	PREFETCHT0 32(R10)(SI*4)
-	PREFETCHT0 32(R11)(SI*4)
-	VMOVUPD    96(DX), Y0
-	VMOVUPD    96(BX), Y1
-	VMOVUPD    288(DX), Y2
-	VMOVUPD    288(BX), Y3
+	IMUL3Q     $0x00000140, (R9), R11
+	MOVQ       R11, R12
+	ADDQ       DX, R11
+	ADDQ       BX, R12
+	VMOVUPD    96(R11), Y0
+	VMOVUPD    96(R12), Y1
+	VMOVUPD    288(R11), Y2
+	VMOVUPD    288(R12), Y3
 	VADDPD     Y2, Y0, Y4
 	VSUBPD     Y2, Y0, Y0
 	VADDPD     Y3, Y1, Y2
 	VSUBPD     Y3, Y1, Y1
-	VMOVUPD    160(DX), Y3
-	VMOVUPD    160(BX), Y5
-	VMOVUPD    224(DX), Y6
-	VMOVUPD    224(BX), Y7
+	VMOVUPD    160(R11), Y3
+	VMOVUPD    160(R12), Y5
+	VMOVUPD    224(R11), Y6
+	VMOVUPD    224(R12), Y7
 	VADDPD     Y6, Y3, Y8
 	VSUBPD     Y6, Y3, Y3
 	VADDPD     Y7, Y5, Y6
@@ -8181,22 +8193,22 @@ loop2:
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y2, Y9
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y6, Y10
 	VADDPD     Y10, Y9, Y9
-	VADDPD     32(DX), Y7, Y7
-	VADDPD     32(BX), Y9, Y9
+	VADDPD     32(R11), Y7, Y7
+	VADDPD     32(R12), Y9, Y9
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y4, Y10
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y8, Y11
 	VADDPD     Y11, Y10, Y10
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Y2, Y11
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Y6, Y12
 	VADDPD     Y12, Y11, Y11
-	VADDPD     32(DX), Y10, Y10
-	VADDPD     32(BX), Y11, Y11
+	VADDPD     32(R11), Y10, Y10
+	VADDPD     32(R12), Y11, Y11
 	VADDPD     Y8, Y4, Y4
 	VADDPD     Y6, Y2, Y2
-	VADDPD     32(DX), Y4, Y4
-	VADDPD     32(BX), Y2, Y2
-	VMOVUPD    Y4, 32(R10)
-	VMOVUPD    Y2, 32(R11)
+	VADDPD     32(R11), Y4, Y4
+	VADDPD     32(R12), Y2, Y2
+	VMOVUPD    Y4, 32(AX)
+	VMOVUPD    Y2, 32(CX)
 	VMULPD     c3fee6f0e134454ff<>+0(SB), Y0, Y2
 	VMULPD     c3fe2cf2304755a5e<>+0(SB), Y3, Y4
 	VADDPD     Y4, Y2, Y2
@@ -8213,32 +8225,42 @@ loop2:
 	VSUBPD     Y4, Y7, Y4
 	VSUBPD     Y2, Y9, Y5
 	VADDPD     Y2, Y9, Y2
-	VMOVUPD    Y3, 32(R10)(SI*1)
-	VMOVUPD    Y5, 32(R11)(SI*1)
-	VMOVUPD    Y4, 32(R10)(SI*4)
-	VMOVUPD    Y2, 32(R11)(SI*4)
+	VMOVUPD    Y3, 32(AX)(SI*1)
+	VMOVUPD    Y5, 32(CX)(SI*1)
+	VMOVUPD    Y4, 32(AX)(SI*4)
+	VMOVUPD    Y2, 32(CX)(SI*4)
 	VADDPD     Y1, Y10, Y2
 	VSUBPD     Y1, Y10, Y1
 	VSUBPD     Y0, Y11, Y3
 	VADDPD     Y0, Y11, Y0
-	VMOVUPD    Y2, 32(R10)(SI*2)
-	VMOVUPD    Y3, 32(R11)(SI*2)
-	VMOVUPD    Y1, 32(R10)(DI*1)
-	VMOVUPD    Y0, 32(R11)(DI*1)
-	ADDQ       $+320, DX
-	ADDQ       $+320, BX
-	ADDQ       $+8, R8
-	SUBQ       $0x01, R9
-	CMPQ       R9, $0x01
+	VMOVUPD    Y2, 32(AX)(SI*2)
+	VMOVUPD    Y3, 32(CX)(SI*2)
+	VMOVUPD    Y1, 32(AX)(DI*1)
+	VMOVUPD    Y0, 32(CX)(DI*1)
+	ADDQ       R8, AX
+	ADDQ       R8, CX
+	ADDQ       $+8, R9
+	PREFETCHT0 32(AX)
+	PREFETCHT0 32(CX)
+	PREFETCHT0 32(AX)(SI*1)
+	PREFETCHT0 32(CX)(SI*1)
+	PREFETCHT0 32(AX)(SI*2)
+	PREFETCHT0 32(CX)(SI*2)
+	PREFETCHT0 32(AX)(DI*1)
+	PREFETCHT0 32(CX)(DI*1)
+	PREFETCHT0 32(AX)(SI*4)
+	PREFETCHT0 32(CX)(SI*4)
+	SUBQ       $0x01, R10
+	CMPQ       R10, $0x01
 	JGE        loop2
 
 done2:
 	VZEROUPPER
 	RET
 
-// func last5AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, firsts []int)
+// func last5AVX512(yr [][8]float64, yi [][8]float64, xr [][8]float64, xi [][8]float64, apart int, step int, blocks []int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·last5AVX512(SB), NOSPLIT, $0-128
+TEXT ·last5AVX512(SB), NOSPLIT, $0-136
 	MOVQ   yr_base+0(FP), AX
 	MOVQ   yi_base+24(FP), CX
 	MOVQ   xr_base+48(FP), DX
@@ -8247,38 +8269,30 @@ TEXT ·last5AVX512(SB), NOSPLIT, $0-128
 	IMUL3Q $0x00000040, SI, SI
 	MOVQ   SI, DI
 	IMUL3Q $0x00000003, DI, DI
-	MOVQ   firsts_base+104(FP), R8
-	MOVQ   firsts_len+112(FP), R9
-	CMPQ   R9, $0x01
+	MOVQ   step+104(FP), R8
+	IMUL3Q $0x00000040, R8, R8
+	MOVQ   blocks_base+112(FP), R9
+	MOVQ   blocks_len+120(FP), R10
+	CMPQ   R10, $0x01
 	JL     done1
 
 loop1:
-	IMUL3Q     $0x00000040, (R8), R10
-	MOVQ       R10, R11
-	ADDQ       AX, R10
-	ADDQ       CX, R11
-	PREFETCHT0 (R10)
-	PREFETCHT0 (R11)
-	PREFETCHT0 (R10)(SI*1)
-	PREFETCHT0 (R11)(SI*1)
-	PREFETCHT0 (R10)(SI*2)
-	PREFETCHT0 (R11)(SI*2)
-	PREFETCHT0 (R10)(DI*1)
-	PREFETCHT0 (R11)(DI*1)
-	PREFETCHT0 (R10)(SI*4)
-	PREFETCHT0 (R11)(SI*4)
-	VMOVUPD    64(DX), Z0
-	VMOVUPD    64(BX), Z1
-	VMOVUPD    256(DX), Z2
-	VMOVUPD    256(BX), Z3
+	IMUL3Q     $0x00000140, (R9), R11
+	MOVQ       R11, R12
+	ADDQ       DX, R11
+	ADDQ       BX, R12
+	VMOVUPD    64(R11), Z0
+	VMOVUPD    64(R12), Z1
+	VMOVUPD    256(R11), Z2
+	VMOVUPD    256(R12), Z3
 	VADDPD     Z2, Z0, Z4
 	VSUBPD     Z2, Z0, Z0
 	VADDPD     Z3, Z1, Z2
 	VSUBPD     Z3, Z1, Z1
-	VMOVUPD    128(DX), Z3
-	VMOVUPD    128(BX), Z5
-	VMOVUPD    192(DX), Z6
-	VMOVUPD    192(BX), Z7
+	VMOVUPD    128(R11), Z3
+	VMOVUPD    128(R12), Z5
+	VMOVUPD    192(R11), Z6
+	VMOVUPD    192(R12), Z7
 	VADDPD     Z6, Z3, Z8
 	VSUBPD     Z6, Z3, Z3
 	VADDPD     Z7, Z5, Z6
@@ -8289,22 +8303,22 @@ loop1:
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z2, Z9
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z6, Z10
 	VADDPD     Z10, Z9, Z9
-	VADDPD     (DX), Z7, Z7
-	VADDPD     (BX), Z9, Z9
+	VADDPD     (R11), Z7, Z7
+	VADDPD     (R12), Z9, Z9
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z4, Z10
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z8, Z11
 	VADDPD     Z11, Z10, Z10
 	VMULPD     cbfe9e3779b97f4a8<>+0(SB), Z2, Z11
 	VMULPD     c3fd3c6ef372fe950<>+0(SB), Z6, Z12
 	VADDPD     Z12, Z11, Z11
-	VADDPD     (DX), Z10, Z10
-	VADDPD     (BX), Z11, Z11
+	VADDPD     (R11), Z10, Z10
+	VADDPD     (R12), Z11, Z11
 	VADDPD     Z8, Z4, Z4
 	VADDPD     Z6, Z2, Z2
-	VADDPD     (DX), Z4, Z4
-	VADDPD     (BX), Z2, Z2
-	VMOVUPD    Z4, (R10)
-	VMOVUPD    Z2, (R11)
+	VADDPD     (R11), Z4, Z4
+	VADDPD     (R12), Z2, Z2
+	VMOVUPD    Z4, (AX)
+	VMOVUPD    Z2, (CX)
 	VMULPD     c3fee6f0e134454ff<>+0(SB), Z0, Z2
 	VMULPD     c3fe2cf2304755a5e<>+0(SB), Z3, Z4
 	VADDPD     Z4, Z2, Z2
@@ -8321,23 +8335,33 @@ loop1:
 	VSUBPD     Z4, Z7, Z4
 	VSUBPD     Z2, Z9, Z5
 	VADDPD     Z2, Z9, Z2
-	VMOVUPD    Z3, (R10)(SI*1)
-	VMOVUPD    Z5, (R11)(SI*1)
-	VMOVUPD    Z4, (R10)(SI*4)
-	VMOVUPD    Z2, (R11)(SI*4)
+	VMOVUPD    Z3, (AX)(SI*1)
+	VMOVUPD    Z5, (CX)(SI*1)
+	VMOVUPD    Z4, (AX)(SI*4)
+	VMOVUPD    Z2, (CX)(SI*4)
 	VADDPD     Z1, Z10, Z2
 	VSUBPD     Z1, Z10, Z1
 	VSUBPD     Z0, Z11, Z3
 	VADDPD     Z0, Z11, Z0
-	VMOVUPD    Z2, (R10)(SI*2)
-	VMOVUPD    Z3, (R11)(SI*2)
-	VMOVUPD    Z1, (R10)(DI*1)
-	VMOVUPD    Z0, (R11)(DI*1)
-	ADDQ       $+320, DX
-	ADDQ       $+320, BX
-	ADDQ       $+8, R8
-	SUBQ       $0x01, R9
-	CMPQ       R9, $0x01
+	VMOVUPD    Z2, (AX)(SI*2)
+	VMOVUPD    Z3, (CX)(SI*2)
+	VMOVUPD    Z1, (AX)(DI*1)
+	VMOVUPD    Z0, (CX)(DI*1)
+	ADDQ       R8, AX
+	ADDQ       R8, CX
+	ADDQ       $+8, R9
+	PREFETCHT0 (AX)
+	PREFETCHT0 (CX)
+	PREFETCHT0 (AX)(SI*1)
+	PREFETCHT0 (CX)(SI*1)
+	PREFETCHT0 (AX)(SI*2)
+	PREFETCHT0 (CX)(SI*2)
+	PREFETCHT0 (AX)(DI*1)
+	PREFETCHT0 (CX)(DI*1)
+	PREFETCHT0 (AX)(SI*4)
+	PREFETCHT0 (CX)(SI*4)
+	SUBQ       $0x01, R10
+	CMPQ       R10, $0x01
 	JGE        loop1
 
 done1:

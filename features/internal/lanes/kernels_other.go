@@ -144,18 +144,18 @@ func pass5(yr, yi, xr, xi []V, blocks, count int, twiddles []complex128) {
 	pass5Go(yr, yi, xr, xi, blocks, count, twiddles)
 }
 
-func last2(yr, yi, xr, xi []V, apart int, firsts []int) {
-	last2Go(yr, yi, xr, xi, apart, firsts)
+func last2(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	last2Go(yr, yi, xr, xi, apart, step, blocks)
 }
 
-func last3(yr, yi, xr, xi []V, apart int, firsts []int) {
-	last3Go(yr, yi, xr, xi, apart, firsts)
+func last3(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	last3Go(yr, yi, xr, xi, apart, step, blocks)
 }
 
-func last4(yr, yi, xr, xi []V, apart int, firsts []int) {
-	last4Go(yr, yi, xr, xi, apart, firsts)
+func last4(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	last4Go(yr, yi, xr, xi, apart, step, blocks)
 }
 
-func last5(yr, yi, xr, xi []V, apart int, firsts []int) {
-	last5Go(yr, yi, xr, xi, apart, firsts)
+func last5(yr, yi, xr, xi []V, apart, step int, blocks []int) {
+	last5Go(yr, yi, xr, xi, apart, step, blocks)
 }

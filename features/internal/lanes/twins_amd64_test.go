@@ -148,7 +148,7 @@ var kernels = map[string]func(r source, n int) []V{
 			y, z := r.pair(size+1), r.pair(size+1)
 			Pass(radix, y, r.pair(size), r.factors(n*(radix-1)))
 			Pass(radix, y, y.Slice(0, size), r.factors(n*(radix-1)))
-			LastPass(radix, z.Slice(0, size), y, r.Perm(size / radix)[:n])
+			LastPass(radix, z.Slice(0, size), y, r.IntN(size/radix/n), r.Perm(n))
 			out = slices.Concat(out, both(y), both(z))
 		}
 		return out
