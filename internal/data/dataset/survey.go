@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/szsweep/szsweep/internal/data/format/numeric"
 	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
@@ -109,8 +110,10 @@ func (s *survey) addRange(x [][]float64, from, to int) {
 
 func (c *channelSurvey) addExtremes(values []float64, first int64) {
 	low, high := -c.low.value, c.high.value
-	for j, v := range values {
+	for j := 0; j < len(values); j++ {
+		v := values[j]
 		if v > low && v < high { // nearly always
+			j += numeric.Within(values[j+1:], low, high)
 			continue
 		}
 		if v-v != 0 {

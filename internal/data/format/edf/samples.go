@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+
+	"github.com/szsweep/szsweep/internal/data/format/numeric"
 )
 
 // batchBytes is about how much is read from the file at a time.
@@ -66,9 +68,7 @@ func (f *File) decode(out []float64, raw []byte, s Signal, skip int) {
 				part[i] = float64(gain*float64(int32(b[0])|int32(b[1])<<8|int32(int8(b[2]))<<16)) + zero
 			}
 		default:
-			for i := range part {
-				part[i] = float64(gain*float64(int16(binary.LittleEndian.Uint16(src[2*i:])))) + zero
-			}
+			numeric.ScaleInt16(part, src, gain, zero)
 		}
 		out = out[len(part):]
 	}

@@ -27,3 +27,20 @@ func TestScaleInt16RoundsTheProductAndWritesNoFurther(t *testing.T) {
 		}
 	}
 }
+
+func TestWithinStopsAtTheFirstValueThatIsNotInside(t *testing.T) {
+	for n := range 30 {
+		if got := numeric.Within(make([]float64, n), -1, 2); got != n {
+			t.Errorf("%d of %d zeros lie between -1 and 2", got, n)
+		}
+		for at := range n {
+			for _, outside := range []float64{-1, 2, -5, math.Inf(1), math.NaN()} {
+				values := make([]float64, n)
+				values[at], values[n-1] = outside, outside
+				if got := numeric.Within(values, -1, 2); got != at {
+					t.Fatalf("%d values of %v lie between -1 and 2", got, values)
+				}
+			}
+		}
+	}
+}

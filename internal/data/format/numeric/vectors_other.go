@@ -3,3 +3,5 @@
 package numeric
 
 func scaleInt16Vectors([]float64, []byte, float64, float64) int { return 0 }
+
+func withinVectors([]float64, float64, float64) int { return 0 }
