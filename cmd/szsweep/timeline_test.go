@@ -64,7 +64,8 @@ func (d *desk) writeCut(folder string, s trace, gap float64, cuts ...int) (first
 			}
 		}
 		d.write(fmt.Sprintf("%s/log%d.tsv", folder, i), events)
-		manifest = fmt.Sprintf("%s,rat,%d,%.3f,log%d.tsv\n", name, traceRate, float64(from)/traceRate+gap*float64(i), i) + manifest
+		start := float64(from)/traceRate + gap*float64(i)
+		manifest = fmt.Sprintf("%s,rat,%d,%.3f,log%d.tsv\n", name, traceRate, start, i) + manifest
 		firstLines[name] = from
 	}
 	d.write(folder+"/manifest.csv", "path,subject,rate,start,events\n"+manifest)
@@ -127,7 +128,7 @@ rank_by: seizure_f1
 		firstLines := d.writeCut(folder, s, 0, cuts...)
 		got := d.sweep("data: "+folder+source, "--name", folder).Leaderboard
 		for i, row := range want {
-			if fmt.Sprint(got[i].Params, got[i].Metrics, got[i].Thresholds) != fmt.Sprint(row.Params, row.Metrics, row.Thresholds) {
+			if figures(got[i]) != figures(row) {
 				t.Fatalf("cut at %v, row %d is\n%+v\nand was\n%+v", cuts, i, got[i], row)
 			}
 		}
@@ -141,13 +142,16 @@ rank_by: seizure_f1
 	}
 }
 
+func figures(r api.Row) string { return fmt.Sprint(r.Params, r.Metrics, r.Thresholds) }
+
 // sameWindows compares what predict gave for a cut signal with what it gave for the whole.
 func (d *desk) sameWindows(got, want [][]string, firstLines map[string]int) {
 	d.Helper()
 	describe := func(lines [][]string, firstLines map[string]int) (windows []string) {
 		for _, l := range lines { // path, subject, target, start, end, score, alarm
 			origin := float64(firstLines[l[0]]) / traceRate
-			windows = append(windows, fmt.Sprintf("%s %09.4f %09.4f %s", l[2], origin+d.number(l[3]), origin+d.number(l[4]), l[5:]))
+			start, end := origin+d.number(l[3]), origin+d.number(l[4])
+			windows = append(windows, fmt.Sprintf("%s %09.4f %09.4f %s", l[2], start, end, l[5:]))
 		}
 		return slices.Sorted(slices.Values(windows))
 	}
@@ -161,7 +165,8 @@ func TestASeizureCountsOnceAcrossAGapBetweenFiles(t *testing.T) {
 	s := newTrace(2, 900, 200, 500, 800)
 	// The first cut is in a seizure, the second in a preictal period, and the third 4 s after a seizure.
 	d.writeCut("gaps", s, 7, 208*traceRate, 470*traceRate, 820*traceRate)
-	if subject := decoded[study.Inspection](d, "inspect", d.path("gaps")).Subjects[0]; subject.Seizures != 3 || len(subject.Folds) != 3 {
+	subject := decoded[study.Inspection](d, "inspect", d.path("gaps")).Subjects[0]
+	if subject.Seizures != 3 || len(subject.Folds) != 3 {
 		t.Errorf("%+v", subject)
 	}
 	o := d.sweep("data: gaps\ntargets: [seizure, preictal]\nlabels: {horizon: 5s, period: 55s, gap: 70s}\n" +
@@ -279,8 +284,8 @@ func TestAFeatureTableWithStartsIsATimeline(t *testing.T) {
 	if len(lines) != 300 {
 		t.Errorf("%d rows", len(lines))
 	}
-	if total := decoded[[]szsweep.Period](d, "predict", "--model", model, file, "--summary", "total")[0]; total.Seizures != 25 ||
-		total.TimeInSeizure != 250 || total.Recorded != 1500 {
+	total := decoded[[]szsweep.Period](d, "predict", "--model", model, file, "--summary", "total")[0]
+	if total.Seizures != 25 || total.TimeInSeizure != 250 || total.Recorded != 1500 {
 		t.Errorf("%+v", total)
 	}
 	d.contains(d.ok("predict", "--model", model, file, "--format", "events"), "\n1015\t10\tsz")
@@ -293,8 +298,8 @@ func TestWrittenSpansReachTheModelAndTheScoreCommand(t *testing.T) {
 	// An alarm on each seizure, and a false one that begins 20 s after a seizure ends, and ends 20 s before the next.
 	for merge, want := range map[int][2]float64{20: {30, 25}, 21: {20, 25}, 46: {1, 1}} {
 		name := fmt.Sprint("merge", merge)
-		m := d.sweep(fmt.Sprintf("data: t.csv\nspace: {classifier: logistic}\nspans: {before: 0s, after: 0s, merge: %ds}", merge),
-			"--name", name).Leaderboard[0].Metrics
+		spans := fmt.Sprintf("spans: {before: 0s, after: 0s, merge: %ds}", merge)
+		m := d.sweep("data: t.csv\nspace: {classifier: logistic}\n"+spans, "--name", name).Leaderboard[0].Metrics
 		events := d.ok("predict", name, file, "--format", "events")
 		// Each of the five groups is scored as a recording of its own, so a sweep merges no further than that.
 		if got := float64(strings.Count(events, "\tsz")); got != want[0] || m["event_reference"] != max(5, want[1]) {
@@ -303,10 +308,12 @@ func TestWrittenSpansReachTheModelAndTheScoreCommand(t *testing.T) {
 	}
 	reference := d.write("reference.tsv", "onset\tduration\teventType\n10\t5\tsz\n40\t5\tsz\n")
 	found := d.write("found.tsv", "onset\tduration\teventType\n11\t2\tsz\n30\t2\tsz\n")
-	if usual := decoded[score.Agreement](d, "score", reference, found, "--duration", "60").Event; usual.Reference != 1 || usual.FP != 0 {
+	usual := decoded[score.Agreement](d, "score", reference, found, "--duration", "60").Event
+	if usual.Reference != 1 || usual.FP != 0 {
 		t.Errorf("SzCORE's own spans: %+v", usual)
 	}
-	narrow := decoded[score.Agreement](d, "score", reference, found, "--duration", "60", "--before", "1", "--after", "1", "--merge", "0")
+	narrow := decoded[score.Agreement](d, "score", reference, found, "--duration", "60",
+		"--before", "1", "--after", "1", "--merge", "0")
 	if e := narrow.Event; e.Reference != 2 || e.TP != 1 || e.FP != 1 {
 		t.Errorf("narrow spans: %+v", e)
 	}
@@ -344,9 +351,11 @@ func TestAMetricThatCannotApplyIsRefusedOrWarnedOf(t *testing.T) {
 	d := newDesk(t)
 	d.clips()
 	const space = "data: clips\nsubjects: [sim_dog_a]\nspace: {features: line_length, classifier: logistic"
-	d.refused("s.yaml:4: rank_by: event_f1 needs continuous recordings", "run", d.write("s.yaml", space+"}\nrank_by: event_f1"))
+	d.refused("s.yaml:4: rank_by: event_f1 needs continuous recordings",
+		"run", d.write("s.yaml", space+"}\nrank_by: event_f1"))
 	o := d.sweep(space + "}\nconstraints: {time_in_warning: {max: 0.5}}")
-	d.contains(strings.Join(o.Warnings, "\n"), "no trial can meet the constraints, because time_in_warning is for forecasting")
+	d.contains(strings.Join(o.Warnings, "\n"),
+		"no trial can meet the constraints, because time_in_warning is for forecasting")
 	// Whether an alarm is ever raised shows only in the result.
 	o = d.sweep(space+", alarm: {k_of_n: {k: 900, n: 900}}}\nrank_by: latency", "--name", "silent")
 	d.contains(strings.Join(o.Warnings, "\n"), "latency is undefined for some trials")
@@ -362,7 +371,8 @@ space:
   features: line_length
   classifier: logistic
   threshold: best_f1
-  alarm: [none, smooth, k_of_n, refractory, alarm: {smooth: 2, hold: 3s}, least_duration, hysteresis: {smooth: 4, duration: 2s}]
+  alarm: [none, smooth, k_of_n, refractory, alarm: {smooth: 2, hold: 3s}, least_duration,
+    hysteresis: {smooth: 4, duration: 2s}]
 `)
 	d.stdin = strings.Join(s.lines, "\n")
 	patterns := map[string]api.Row{}

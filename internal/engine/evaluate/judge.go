@@ -95,7 +95,9 @@ func Order(indices []int, decisions []pipeline.Decision) {
 }
 
 // thresholds loads the scores that d needs, and returns its threshold in each judged fold.
-func (s *judged) thresholds(ctx context.Context, loader *inputs.Loader, d pipeline.Decision) (byFold map[int]float64, crossed bool, err error) {
+func (s *judged) thresholds(
+	ctx context.Context, loader *inputs.Loader, d pipeline.Decision,
+) (byFold map[int]float64, crossed bool, err error) {
 	if s.held == nil || s.trees != d.Trees || s.combine != d.Combine {
 		stretches, err := Stretches(ctx, loader, validation.Outer(s.rounds), s.Target, d)
 		if err != nil {
@@ -108,8 +110,8 @@ func (s *judged) thresholds(ctx context.Context, loader *inputs.Loader, d pipeli
 	for i, round := range s.rounds {
 		if d.Learned() && s.inner[i] == nil {
 			if len(round.Inner) == 0 {
-				return nil, false, step.Inapplicable("the threshold %s is learned from held-out scores within each fold's training rows, which takes %s",
-					d.Threshold.Name, s.innerNeeds())
+				return nil, false, step.Inapplicable("the threshold %s is learned from held-out scores within "+
+					"each fold's training rows, which takes %s", d.Threshold.Name, s.innerNeeds())
 			}
 			inner, err := Stretches(ctx, loader, round.Inner, s.Target, d)
 			if err != nil {

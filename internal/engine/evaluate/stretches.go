@@ -55,7 +55,9 @@ func Placed(
 }
 
 // read adds the rows that a fit held out.
-func (j *joiner) read(ctx context.Context, loader *inputs.Loader, h validation.Held, target string, d pipeline.Decision) error {
+func (j *joiner) read(
+	ctx context.Context, loader *inputs.Loader, h validation.Held, target string, d pipeline.Decision,
+) error {
 	scored, err := loader.Scored(ctx, h.Fit, d.Trees)
 	if err != nil {
 		return err
@@ -71,7 +73,8 @@ func (j *joiner) read(ctx context.Context, loader *inputs.Loader, h validation.H
 	for _, n := range scored.Rows[:h.Part] {
 		at += n
 	}
-	test, judged, end := timeline.NewFoldSet(&c.Plan, part.Test), timeline.NewFoldSet(&c.Plan, h.Folds), at+scored.Rows[h.Part]
+	test, judged := timeline.NewFoldSet(&c.Plan, part.Test), timeline.NewFoldSet(&c.Plan, h.Folds)
+	end := at + scored.Rows[h.Part]
 	for _, r := range loader.Rows(part.Timeline, c, h.Fit.View) {
 		if !test.Has(r) {
 			continue

@@ -86,7 +86,8 @@ func joinSubject(subject []Scored) ([]batch, error) {
 		}
 		scored[keyOf(&file)] = append(scored[keyOf(&file)], s)
 	}
-	for _, r := range slices.Concat(recording.Join(files), recording.JoinRows(rows, subject[0].Detectors[0].Step(), false)) {
+	tables := recording.JoinRows(rows, subject[0].Detectors[0].Step(), false)
+	for _, r := range slices.Concat(recording.Join(files), tables) {
 		var b batch
 		for _, file := range r.Files() {
 			key := keyOf(&file)

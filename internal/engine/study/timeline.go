@@ -49,7 +49,8 @@ func sharedChannels(files []*dataset.Recording) (channels []string, kept []*data
 			continue
 		}
 		if _, missing := channel.Match(channels, narrowed); len(missing) > 0 {
-			notes = append(notes, fmt.Sprintf("%s has no channel %s, which no recording of the subject will use", f.Path, some(missing)))
+			notes = append(notes, fmt.Sprintf("%s has no channel %s, which no recording of the subject will use",
+				f.Path, some(missing)))
 		}
 		channels, kept = narrowed, append(kept, f)
 	}
@@ -95,11 +96,14 @@ func bare(r *dataset.Recording) timeline.Recording {
 }
 
 // newTimeline labels and splits one subject's joined recordings, for detection or for forecasting.
-func (s *Study) newTimeline(subject string, files []*recording.Recording, forecasting bool) (*Timeline, []string, error) {
+func (s *Study) newTimeline(
+	subject string, files []*recording.Recording, forecasting bool,
+) (*Timeline, []string, error) {
 	sweep, positive := s.Sweep, recording.Ictal
 	if forecasting {
 		positive = recording.Preictal
-		files = slices.DeleteFunc(slices.Clone(files), func(f *recording.Recording) bool { return f.Label == recording.Ictal })
+		ictal := func(f *recording.Recording) bool { return f.Label == recording.Ictal }
+		files = slices.DeleteFunc(slices.Clone(files), ictal)
 	}
 	if len(files) == 0 {
 		return nil, nil, step.Inapplicable("it has no %s recording; add some, or choose other targets", positive)
@@ -133,7 +137,8 @@ func (s *Study) newTimeline(subject string, files []*recording.Recording, foreca
 			parts[i].Events = append(parts[i].Events, score.Event(e))
 		}
 	}
-	options := split.Options{Scheme: sweep.Validation.Scheme, Folds: sweep.Validation.Folds, Learned: sweep.LearnsThresholds()}
+	options := split.Options{Scheme: sweep.Validation.Scheme, Folds: sweep.Validation.Folds,
+		Learned: sweep.LearnsThresholds()}
 	if forecasting && !marked {
 		options.Lead = sweep.Labels.Horizon + sweep.Labels.Period
 	}

@@ -64,7 +64,8 @@ func (s *Seizures) Near(recording int, from, to float64) (events []score.Event, 
 			break
 		}
 		end := onset + other.Duration
-		if outside := end <= r.Begin() || onset >= r.End(); outside && end >= from && !slices.Contains(numbers, other.number) {
+		outside := end <= r.Begin() || onset >= r.End()
+		if outside && end >= from && !slices.Contains(numbers, other.number) {
 			events = append(events, score.Event{Onset: onset, Duration: other.Duration})
 			numbers = append(numbers, other.number)
 		}
