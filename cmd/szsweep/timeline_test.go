@@ -118,7 +118,7 @@ rank_by: seizure_f1
 
 	for seed := range uint64(3) {
 		// One cut falls in a seizure, one in a preictal period, and one leaves a file shorter than a window.
-		random, z := rand.New(rand.NewPCG(seed, 2)), s.seizures[seed]
+		random, z := rand.New(rand.NewPCG(seed, 2)), s.seizures[seed%4]
 		cuts := []int{z[0] + 1 + random.IntN(z[1]-z[0]-1), z[0] - (6+random.IntN(50))*traceRate - 3}
 		for range 3 + random.IntN(8) {
 			cuts = append(cuts, 20+random.IntN(len(s.lines)-40))
