@@ -72,7 +72,7 @@ func Parse(file string, src []byte, o Options) (*Sweep, error) {
 		}
 		s.apply(values)
 	}
-	if err := s.checkGreedy(keys[searchDef.Name], o.Defaults); err != nil {
+	if err := s.checkStrategy(keys[searchDef.Name], o.Defaults); err != nil {
 		return nil, err
 	}
 	if err := s.readRanking(keys["rank_by"], keys["constraints"]); err != nil {
@@ -138,9 +138,12 @@ func (s *Sweep) readTop(keys map[string]*yamldoc.Node) error {
 	return nil
 }
 
-func (s *Sweep) checkGreedy(n *yamldoc.Node, d Defaults) error {
+func (s *Sweep) checkStrategy(n *yamldoc.Node, d Defaults) error {
 	switch {
 	case n == nil:
+	case s.Search.Patience > 0 && s.Search.plainGrid():
+		return n.Get("patience").Errorf("search: patience would cut a grid short in the order that it is written; " +
+			"add `sampler: tpe` or `sampler: random`, or remove it")
 	case s.Search.Sampler != samplerGreedy:
 		for _, key := range []string{"over", "max"} {
 			if value := n.Get(key); value != nil {

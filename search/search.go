@@ -47,7 +47,8 @@ type Search struct {
 	sweep   *Sweep
 	sampler sampler
 	halving *halving // nil without pruning
-	size    int      // of a generation
+	plateau plateau
+	size    int // of a generation
 	applies func(Trial) bool
 
 	generations, spent int
@@ -99,6 +100,9 @@ func (s *Sweep) Start(sub Subject) *Search {
 	default:
 		search.sampler = &grid{s.space.Paths()}
 	}
+	if s.Search.Patience > 0 { // Patience is looked at only between generations.
+		search.size = min(search.size, max(s.Search.Patience, tpeGeneration))
+	}
 	if s.Search.Generation > 0 {
 		search.size = s.Search.Generation
 	}
@@ -108,7 +112,8 @@ func (s *Sweep) Start(sub Subject) *Search {
 // Adaptive reports whether proposals depend on results. If so, each Ask must be followed by a Tell; if not,
 // the caller may ask ahead and never tell.
 func (s *Search) Adaptive() bool {
-	return s.halving != nil || s.sweep.Search.Sampler == samplerTPE || s.sweep.Search.Sampler == samplerGreedy
+	strategy := s.sweep.Search
+	return s.halving != nil || strategy.Patience > 0 || strategy.Sampler == samplerTPE || strategy.Sampler == samplerGreedy
 }
 
 // Reason says why the search finished, or is "" until Ask has returned nil.
@@ -136,6 +141,10 @@ func (s *Search) Ask() []Proposal {
 // begin starts a generation, if there is another.
 func (s *Search) begin() bool {
 	if s.reason != "" {
+		return false
+	}
+	if patience := s.sweep.Search.Patience; patience > 0 && s.plateau.length >= patience {
+		s.reason = fmt.Sprintf("its last %d fits did not beat the best, and its patience is %d", s.plateau.length, patience)
 		return false
 	}
 	n := s.size
@@ -197,5 +206,6 @@ func (s *Search) Tell(values [][]float64) {
 	}
 	if len(s.running) == 0 {
 		s.sampler.learn(s.fits)
+		s.plateau.extend(s.fits)
 	}
 }

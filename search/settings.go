@@ -73,6 +73,8 @@ var (
 		{Name: "trials", Type: step.Int, Default: 0, Max: 1e9,
 			Help: "budget in fits for each subject and target; 0 is no limit, but 100 for random and tpe without a time"},
 		{Name: "time", Type: step.Duration, Default: 0, Max: 52 * week, Help: "no generation starts after this long; 0 is no limit"},
+		{Name: "patience", Type: step.Int, Default: 0, Max: 1e9,
+			Help: "no generation starts once so many fits in a row have not beaten the best; 0 is no limit"},
 		{Name: "prune", Type: step.Text, Default: none, Words: []string{none, pruneHalving},
 			Help: "halving drops poor fits after a few folds and trees"},
 		{Name: "generation", Type: step.Int, Default: 0, Max: 1024, Help: "fits proposed at once; 0 leaves it to the sampler"},
@@ -140,7 +142,7 @@ func (s *Sweep) apply(v step.Step) {
 			Permutations: v.Int("permutations")}
 	case searchDef.Name:
 		s.Search = Strategy{Sampler: v.Text("sampler"), Trials: v.Int("trials"), Time: v.Float("time"), Prune: v.Text("prune"),
-			Generation: v.Int("generation"), Over: textsOrNil(v, "over"), Max: v.Int("max")}
+			Generation: v.Int("generation"), Over: textsOrNil(v, "over"), Max: v.Int("max"), Patience: v.Int("patience")}
 		if s.Search.samples() && s.Search.Trials == 0 && s.Search.Time == 0 {
 			s.Search.Trials = defaultBudget
 		}

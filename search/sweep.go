@@ -77,6 +77,8 @@ type Strategy struct {
 	// Trials is the budget in fits, and Time in seconds; 0 is no limit. The caller enforces Time.
 	Trials int
 	Time   float64
+	// Patience is how many fits in a row may fail to beat the best before the search ends; 0 is no limit.
+	Patience int
 	// Prune is "none" or "halving".
 	Prune string
 	// Generation is how many fits are proposed at once; 0 leaves it to the sampler.

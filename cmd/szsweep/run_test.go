@@ -101,11 +101,12 @@ space:
   classifier: {random_forest: {trees: 27, leaf: [1, 2, 4], depth: [2, 8]}}
 `
 	for name, search := range map[string]string{
-		"grid":    "",
-		"random":  "search: {sampler: random, trials: 10}",
-		"tpe":     "search: {sampler: tpe, trials: 18}",
-		"halving": "search: {sampler: tpe, trials: 18, prune: halving}",
-		"greedy":  "search: {sampler: greedy, over: [families, channels], max: 2}",
+		"grid":     "",
+		"random":   "search: {sampler: random, trials: 10}",
+		"tpe":      "search: {sampler: tpe, trials: 18}",
+		"halving":  "search: {sampler: tpe, trials: 18, prune: halving}",
+		"patience": "search: {sampler: tpe, generation: 4, patience: 6}",
+		"greedy":   "search: {sampler: greedy, over: [families, channels], max: 2}",
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := newDesk(t)
@@ -119,6 +120,9 @@ space:
 			d.ok("run", file, "--slots", "4")
 			if one, four := export("one"), export("home"); one != four {
 				t.Errorf("one slot:\n%s\nfour slots, interrupted and resumed:\n%s", one, four)
+			}
+			if name == "patience" {
+				d.contains(d.ok("leaderboard", "s"), "did not beat the best")
 			}
 			pruned := false
 			for _, r := range decoded[[]api.Row](d, "leaderboard", "s") {

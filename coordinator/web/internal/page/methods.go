@@ -135,6 +135,9 @@ func (v *View) procedure(s *study.Study) []string {
 	if sweep.Search.Time > 0 {
 		search += " It had a time limit of " + length(sweep.Search.Time) + ", so another machine may get further."
 	}
+	if sweep.Search.Patience > 0 {
+		search += " It was to stop after " + render.Count(sweep.Search.Patience, "pipeline") + " without improvement."
+	}
 	if sweep.Search.Prune == "halving" {
 		search += " Successive halving pruned the weaker trials."
 	}
