@@ -10,7 +10,8 @@ space:
   window: 1s
   features:
     spectrogram: {log: [false, true]}
-  classifier: cnn
+  classifier:
+    cnn: {prior: [none, training]}      # without and with the classes' prior probabilities, as the brief asks
 
 validation: {scheme: split}     # whole seizures for training, for validation and for the test
 rank_by: f1

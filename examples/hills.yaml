@@ -1,10 +1,9 @@
 # Michael Hills's winning entry in the Kaggle detection contest: log spectra from 1 to 47 Hz, and the
 # correlations between channels in time and in frequency, with their eigenvalues.
 #
-#   szsweep run FOLDER --preset hills
+#   szsweep run FOLDER --preset hills [--holdout KEY]
 
 data: clips/                    # a folder of the Kaggle detection contest
-# holdout: key.csv              # also score the test clips
 
 labels: {early: 16s}            # his early clips have a latency of at most 15 s, in whole seconds
 

@@ -8,9 +8,12 @@ read: {sets: [E, B, C]}         # ictal, healthy and interictal
 targets: [seizure]
 
 space:
+  preprocess: {lowpass: {hz: 40, transition: 10}}   # the paper gives only the cutoff
   window: {min: 1s, max: 2s, step: 100ms}
   step: 500ms
   features:
+    # The paper makes its template by Yule-Walker, and compares it with recursive least squares that never restart.
+    # Here one method serves for both, and the recursion starts afresh in each window.
     - ar: {order: 30, method: [yule_walker, rls]}
     - line_length
   # The paper's detector is ar with template, and its baseline is line_length with single_feature.

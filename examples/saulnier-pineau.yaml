@@ -8,6 +8,8 @@ data: rats/                     # continuous recordings with their seizures mark
 targets: [seizure]
 
 space:
+  # The embedding's lag and the wavelet's levels count samples, and the paper has 200 a second.
+  preprocess: {decimate: {to: 200}}
   window: {stack: [1s, 2s, 5s]}
   step: 1s
   features:
