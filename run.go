@@ -28,6 +28,8 @@ type Sweep struct {
 	YAML, Preset string
 	// Data replaces the data that a sweep file names.
 	Data string
+	// Holdout is the path of a key to the test clips, which are then scored too. It replaces a sweep file's.
+	Holdout string
 	// Name defaults to that of the sweep file, the preset or the data.
 	Name string
 	// Scopes replace the scopes of the space: "personalized", "generalized" or "leave_subject_out".
@@ -130,7 +132,7 @@ func (c *Client) Preview(ctx context.Context, sweep Sweep) (*Preview, error) {
 // load checks a sweep file and reads its data. root is the folder that the recordings' paths start from.
 func (c *Client) load(ctx context.Context, sweep Sweep, plugins []step.Def) (s *study.Study, root string, err error) {
 	request := study.Request{Path: sweep.Path, Source: []byte(sweep.YAML), Preset: sweep.Preset, Data: sweep.Data,
-		Name: sweep.Name, Scopes: sweep.Scopes, Plugins: plugins, Scan: sweep.Read}
+		Holdout: sweep.Holdout, Name: sweep.Name, Scopes: sweep.Scopes, Plugins: plugins, Scan: sweep.Read}
 	count, end := c.begin("reading", "files")
 	request.Scan.Progress = count
 	revision, root, err := study.Load(ctx, request)

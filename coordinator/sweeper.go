@@ -59,7 +59,10 @@ func (s *sweeper) run(ctx context.Context) error {
 	if err := s.index.flush(ctx); err != nil {
 		return err
 	}
-	return s.poolSubjects(ctx)
+	if err := s.poolSubjects(ctx); err != nil {
+		return err
+	}
+	return s.addContestScores(ctx)
 }
 
 // linesAtOnce bounds the lines that are searched together. Few subjects at a time keep the workers' caches warm, but a

@@ -35,6 +35,7 @@ type sweepOptions struct {
 
 func (o *sweepOptions) declare(f *pflag.FlagSet) {
 	f.StringVar(&o.Data, "data", "", "the data's `path`, in place of the sweep file's")
+	f.StringVar(&o.Holdout, "holdout", "", "a contest's answer `key`, to score each trial on the test clips too")
 	f.StringVar(&o.Preset, "preset", "", "run a preset on the data; szsweep list names them")
 	f.StringVar(&o.Name, "name", "", "the sweep's name (default: the file's, the preset's or the folder's)")
 	f.StringSliceVar(&o.Scopes, "scope", nil, "personalized, generalized or leave_subject_out, in place of the space's scopes")

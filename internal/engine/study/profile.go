@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -36,7 +37,7 @@ func (r *Revision) parse() (*search.Sweep, []string, error) {
 	if sweep, err = search.Parse(r.File, r.Source, o); err != nil {
 		return nil, nil, err
 	}
-	sweep.Name, sweep.Data = r.Name, r.Data
+	sweep.Name, sweep.Data, sweep.Holdout = r.Name, r.Data, cmp.Or(r.Holdout, sweep.Holdout)
 	return sweep, targets, nil
 }
 

@@ -34,6 +34,8 @@ type Revision struct {
 	Source []byte `json:"source"`
 	// Scopes, if set, replace those of the file's space.
 	Scopes []string `json:"scopes,omitempty"`
+	// Holdout, if set, replaces the file's path of a key to the test clips.
+	Holdout string `json:"holdout,omitempty"`
 	// Automatic is the space that suited the data, if the file has none. It is kept, since the rules for it may improve.
 	Automatic string `json:"automatic,omitempty"`
 	// Plugins are the classifiers, beside the built-in ones, that the file may name.
@@ -59,8 +61,8 @@ type Revision struct {
 type Request struct {
 	// Path is a sweep file, or data: a folder, a manifest or one recording.
 	Path string
-	// Data, Preset and Name are the flags of those names.
-	Data, Preset, Name string
+	// Data, Holdout, Preset and Name are the flags of those names.
+	Data, Holdout, Preset, Name string
 	// Source, if not empty, is the text of a sweep file to run on the data at Path.
 	Source []byte
 	// Scopes, if set, replace those of the space.
@@ -75,7 +77,7 @@ const mostSource = 16 << 20
 
 // Load reads and checks a sweep file, then scans its data. It returns the folder that paths start from.
 func Load(ctx context.Context, req Request) (r *Revision, root string, err error) {
-	r = &Revision{Plugins: req.Plugins, Scopes: req.Scopes}
+	r = &Revision{Plugins: req.Plugins, Scopes: req.Scopes, Holdout: req.Holdout}
 	base, err := req.source(r)
 	if err != nil {
 		return nil, "", err
@@ -92,8 +94,12 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 		return nil, "", fault.Inputf("%scannot find the data %s: %w; name a folder, a manifest or a recording", where, path, errors.Unwrap(err))
 	}
 	r.Name = cmp.Or(req.Name, r.Name, sweep.Name)
+	key, keyWhere, err := req.keyPath(sweep, base)
+	if err != nil {
+		return nil, "", err
+	}
 	o := req.Scan
-	o.Subjects, o.Sets, o.SkipUnlabelled = sweep.Subjects, sweep.Read.Sets, sweep.Holdout == ""
+	o.Subjects, o.Sets, o.SkipUnlabelled = sweep.Subjects, sweep.Read.Sets, key == ""
 	Inherit(&o, written(sweep.Read))
 	r.Read = ReadingOf(o)
 	set, err := dataset.Scan(ctx, path, o)
@@ -101,9 +107,9 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 		return nil, "", err
 	}
 	r.Layout, r.Warnings, r.Unreadable, r.Recordings = set.Layout, set.Warnings, set.Skipped, set.Recordings
-	if sweep.Holdout != "" {
-		if err := r.readKey(relative(base, sweep.Holdout)); err != nil {
-			return nil, "", fault.Inputf("%s: %w", sweep.Where("holdout"), err)
+	if key != "" {
+		if err := r.readKey(key); err != nil {
+			return nil, "", fault.Inputf("%s: %w", keyWhere, err)
 		}
 	}
 	r.Recordings = slices.DeleteFunc(r.Recordings, func(rec dataset.Recording) bool { return rec.Unlabelled && r.Key[rec.Path] == "" })
@@ -188,39 +194,6 @@ func relative(base, path string) string {
 		return path
 	}
 	return filepath.Join(base, filepath.FromSlash(path))
-}
-
-func (r *Revision) readKey(path string) error {
-	key, err := dataset.ReadKey(path)
-	if err != nil {
-		return err
-	}
-	labels := make(map[string]string, len(key.Clips))
-	for i, clip := range key.Clips {
-		labels[clip] = dataset.Interictal
-		for _, target := range key.Targets {
-			switch {
-			case key.Values[target][i] < 0.5 || labels[clip] == pipeline.Early:
-			case target == pipeline.Seizure:
-				labels[clip] = dataset.Ictal
-			case target == pipeline.Early:
-				labels[clip] = pipeline.Early
-			default:
-				labels[clip] = dataset.Preictal
-			}
-		}
-	}
-	r.Key = map[string]string{}
-	for _, rec := range r.Recordings {
-		name := filepath.Base(rec.Path)
-		if label := cmp.Or(labels[name], labels[rec.Subject+"_"+name]); label != "" && rec.Unlabelled {
-			r.Key[rec.Path] = label
-		}
-	}
-	if len(r.Key) == 0 {
-		return errors.New(path + " names none of the data's test clips; give the key that belongs to them")
-	}
-	return nil
 }
 
 // Targets returns the targets that the recordings' labels allow.

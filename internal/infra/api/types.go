@@ -112,6 +112,9 @@ type Row struct {
 	Leaky bool `json:"leaky,omitempty"`
 	// Holdout has the metrics on test data, which ranking, sampling and ensembles never see.
 	Holdout Metrics `json:"holdout,omitempty"`
+	// Contest is the detection contest's score on the test clips: the mean of the pooled AUCs for seizure and for early.
+	// The trial's rows of both targets have it.
+	Contest *float64 `json:"contest_score,omitempty"`
 	// Verdict is on the first row of each leaderboard.
 	Verdict *Verdict `json:"winner,omitempty"`
 }

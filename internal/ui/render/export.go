@@ -55,7 +55,10 @@ var standardParams = []string{"preprocess", "channels", "window", "step", "featu
 	"classifier", "combine", "threshold", "alarm", "scope"}
 
 // extraColumns are the parameters and metrics beyond the standard ones that some row has. They go after all other columns.
-type extraColumns struct{ params, metrics []string }
+type extraColumns struct {
+	params, metrics []string
+	contest         bool
+}
 
 func findExtraColumns(rows Rows) (extraColumns, error) {
 	var extra extraColumns
@@ -67,6 +70,7 @@ func findExtraColumns(rows Rows) (extraColumns, error) {
 		for name := range r.Metrics {
 			metrics[name] = true
 		}
+		extra.contest = extra.contest || r.Contest != nil
 		return nil
 	})
 	for _, name := range leaderboard.Params {
@@ -106,6 +110,9 @@ func RowsCSV(w io.Writer, rows Rows) error {
 	header := slices.Concat([]string{"subject", "target", "scope", "rank", "trial"}, params, metrics, []string{
 		"interval_low", "interval_high", "corrected", "tied", "feasible", "status", "leaky", "cost", "channel_count", "front",
 		"test_auc", "test_auc_pooled", "note"}, extra.params, extra.metrics)
+	if extra.contest {
+		header = append(header, "contest_score")
+	}
 	if err := out.Write(header); err != nil {
 		return err
 	}
@@ -121,7 +128,13 @@ func RowsCSV(w io.Writer, rows Rows) error {
 		line = append(line, low, high, corrected, strconv.FormatBool(r.Tied), strconv.FormatBool(r.Feasible), r.Status,
 			strconv.FormatBool(r.Leaky), exact(r.Cost), strconv.Itoa(r.Channels), strconv.FormatBool(r.Front),
 			cell(r.Holdout, "auc"), cell(r.Holdout, "auc_pooled"), text.Cell(r.Note))
-		return out.Write(appendCells(line, r, extra.params, extra.metrics))
+		line = appendCells(line, r, extra.params, extra.metrics)
+		if r.Contest != nil {
+			line = append(line, exact(*r.Contest))
+		} else if extra.contest {
+			line = append(line, "")
+		}
+		return out.Write(line)
 	})
 	if err != nil {
 		return err

@@ -173,6 +173,7 @@ func metricColumns(rankBy string, board api.Board, rows []api.Row) (needed, opti
 	needed = slices.Concat(metric(rankBy, rankBy),
 		column("95% interval", func(r api.Row) string { return Interval(rankBy, r.Interval) }),
 		column("test auc", func(r api.Row) string { return Metric(r.Holdout, "auc") }),
+		column("contest", ContestScore),
 		column("", func(r api.Row) string {
 			switch {
 			case r.Status != api.Complete:
@@ -204,6 +205,14 @@ func metricColumns(rankBy string, board api.Board, rows []api.Row) (needed, opti
 		return needed, slices.Concat(windows, metric("auc ", "auc"))
 	}
 	return needed, slices.Concat(pooled, windows)
+}
+
+// ContestScore writes a row's score in the detection contest.
+func ContestScore(r api.Row) string {
+	if r.Contest == nil {
+		return Undefined
+	}
+	return Number("auc", *r.Contest)
 }
 
 // Fraction writes two counts as "6/7".

@@ -83,7 +83,9 @@ func holdoutColumns() []column {
 			return number(render.Metric(r.Holdout, name))
 		}}
 	}
-	return []column{of("Test AUC", "auc"), of("Test pooled AUC", "auc_pooled")}
+	contest := column{heading: "Contest score", tip: "the mean of the pooled test AUCs for seizure and for early",
+		cell: func(r api.Row) cell { return number(render.ContestScore(r)) }}
+	return []column{of("Test AUC", "auc"), of("Test pooled AUC", "auc_pooled"), contest}
 }
 
 func (v *View) trialColumn() column {
