@@ -41,7 +41,9 @@ search: {sampler: tpe, trials: 200}
 rank_by: auc
 `
 
-var plugins = []step.Def{{Name: "cnn"}, {Name: "toy", Params: []step.Param{
+var plugins = []step.Def{{Name: "cnn", Params: []step.Param{
+	{Name: "prior", Type: step.Float, Default: "training", Max: 1, Words: []string{"training", "none"}},
+}}, {Name: "toy", Params: []step.Param{
 	{Name: "a", Type: step.Float, Default: 0}, {Name: "b", Type: step.Float, Default: 0}, {Name: "c", Type: step.Float, Default: 0},
 	{Name: "trees", Type: step.Int, Default: 1}, {Name: "edges", Type: step.Floats, Default: []float64{1, 2}},
 }}}
