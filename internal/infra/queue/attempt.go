@@ -5,119 +5,148 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
-	"github.com/nats-io/nats.go/jetstream"
+	"github.com/nats-io/nats.go"
 )
 
-// maxCause bounds the text of an error in a message.
-const maxCause = 4000
+const diedCause = "each worker that ran the task died or was cut off; if they ran out of memory, lower --memory or --slots"
 
-// attempt is a run on this worker.
+// attempt is a task on this worker.
 type attempt struct {
-	claim
-	cancel context.CancelFunc
+	envelope
+	ack      string
+	body     []byte
+	needs    int64              // bytes of the worker's memory
+	cancel   context.CancelFunc // nil until it starts
+	deadline time.Time
+	outcome  result // set by the handler's goroutine
 }
 
-// unsent is a result that waits for NATS to come back.
-type unsent struct {
-	claim
-	message []byte
+func (a *attempt) result(outcome, cause string) result {
+	return result{envelope: a.envelope, Ack: a.ack, Outcome: outcome, Cause: cause}
 }
 
-func (w *worker) onAssignment(ctx context.Context, stream string, m jetstream.Msg) {
-	_ = m.Ack() // only empties the stream: the lease is what guards the task
-	var a assignment
-	body, err := decode(m.Data(), &a)
-	if err != nil {
-		w.log.Warn("ignored a message that is not a task", "cause", err)
+// onTask takes a message of the stream, or hands it back.
+func (w *worker) onTask(m *nats.Msg, hasRoom bool) {
+	a := &attempt{ack: m.Reply}
+	defer func() { w.puller.received(m, w.pending == a) }()
+	delivery, err := m.Metadata()
+	var ok bool
+	if a.body, ok = decode(m.Data, &a.envelope); !ok || err != nil {
 		return
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	switch {
-	case w.self.Leaving || stream != w.beacon.Stream || w.runs[a.Run] != nil:
-	case len(w.runs) >= w.config.Slots:
-		// The dispatcher has lost track, as after a pause of this process.
-		w.sendHeartbeat()
-		w.report(a.claim, result{Outcome: outcomeReturned}, nil)
+	a.Deaths += int(delivery.NumDelivered) - 1
+	switch running := w.held[a.ID]; {
+	case running != nil: // The lease ran out, or the stream was lost. The new message stands for the old.
+		running.envelope, running.ack = a.envelope, a.ack
+	case a.Deaths >= a.MostDeaths:
+		w.answer(a.result(outcomeDied, diedCause))
+	case slices.Contains(a.Avoid, w.self.ID):
+		w.resting = time.Now().Add(backoff(1, time.Second)) // It lets another worker get there first.
+		fallthrough
+	case !hasRoom || a.Epoch != w.beacon.Epoch:
+		w.answer(a.result(outcomeReturned, ""))
 	default:
-		ctx, cancel := context.WithTimeout(ctx, a.Deadline)
-		w.runs[a.Run] = &attempt{a.claim, cancel}
-		w.handlers.Go(func() {
-			defer cancel()
-			w.run(ctx, a, body)
-		})
+		// After two deaths a task runs alone, so that it takes no other with it.
+		if a.needs = min(max(a.Memory, 1), w.Memory); a.Deaths >= 2 {
+			a.needs = w.Memory
+		}
+		w.held[a.ID], w.pending = a, a
 	}
 }
 
-func (w *worker) run(ctx context.Context, a assignment, body []byte) {
-	start := time.Now()
-	reply, err := w.call(ctx, a.Task, body)
-	if err == nil && len(reply) > MaxBody {
-		err = Permanent(fmt.Errorf("the reply is %d bytes and a message holds %d", len(reply), MaxBody))
+// startPending starts the task that waits for memory, if there is one and it fits.
+func (w *worker) startPending(ctx context.Context) {
+	a := w.pending
+	if a == nil || w.memory+a.needs > w.Memory && len(w.held) > 1 {
+		return
 	}
-	res := result{Outcome: outcomeDone}
-	if err != nil {
-		reply, res = nil, judge(ctx, err, a.Deadline)
-	}
-	if res.Outcome == outcomeFailed || res.Outcome == outcomePermanent {
-		w.log.Warn("task failed", "task", a.Task, "cause", res.Cause)
-	}
-	w.metrics.count(string(res.Outcome))
-	w.metrics.seconds.Observe(time.Since(start).Seconds())
-
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	delete(w.runs, a.Run)
-	w.report(a.claim, res, reply)
-	if err == nil {
-		w.self.Done++
-	}
+	w.pending, w.memory, a.deadline = nil, w.memory+a.needs, time.Now().Add(w.beacon.Deadline)
+	w.busy.Add(1)
+	ctx, a.cancel = context.WithDeadline(ctx, a.deadline)
+	go func(deadline time.Duration) {
+		start := time.Now()
+		reply, err := w.call(ctx, a.body)
+		a.outcome = classify(ctx, reply, err, deadline)
+		a.outcome.Seconds = time.Since(start).Seconds()
+		w.ended <- a
+	}(w.beacon.Deadline)
 }
 
-func (w *worker) call(ctx context.Context, task string, body []byte) (reply []byte, err error) {
+func (w *worker) call(ctx context.Context, body []byte) (reply []byte, err error) {
 	// A mapped block whose file is cut short then fails one attempt, not the process.
 	debug.SetPanicOnFault(true)
 	defer func() {
 		if p := recover(); p != nil {
-			w.log.Error("task panicked", "task", task, "panic", p, "stack", string(debug.Stack()))
+			w.Log.Error("task panicked", "panic", p, "stack", string(debug.Stack()))
 			reply, err = nil, fmt.Errorf("panic: %v", p)
 		}
 	}()
 	return w.handler(ctx, body)
 }
 
-// judge says what a handler's error means for its task.
-func judge(ctx context.Context, err error, deadline time.Duration) result {
-	switch marked, ok := errors.AsType[markedError](err); {
+// classify says what a handler's answer means for its task.
+func classify(ctx context.Context, reply []byte, err error, deadline time.Duration) result {
+	switch marked, isMarked := errors.AsType[markedError](err); {
+	case err == nil && len(reply) > MaxBody:
+		cause := fmt.Sprintf("the reply is %d bytes and a message holds %d", len(reply), MaxBody)
+		return result{Outcome: outcomePermanent, Cause: cause}
+	case err == nil:
+		return result{Outcome: outcomeDone, reply: reply}
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return result{Outcome: outcomeFailed, Cause: overdue(deadline)}
 	case ctx.Err() != nil:
 		return result{Outcome: outcomeReturned}
-	case ok:
+	case isMarked:
 		return result{Outcome: marked.outcome, Cause: clip(err.Error())}
-	default:
-		return result{Outcome: outcomeFailed, Cause: clip(err.Error())}
 	}
+	return result{Outcome: outcomeFailed, Cause: clip(err.Error())}
 }
 
-func clip(text string) string {
-	if len(text) <= maxCause {
-		return text
-	}
-	return strings.ToValidUTF8(text[:maxCause], "") + "…"
+func overdue(deadline time.Duration) string {
+	return fmt.Sprintf("the task did not finish within its deadline of %v", deadline)
 }
 
-func (w *worker) report(c claim, res result, reply []byte) {
-	res.Run, res.Task = c.Run, c.Task
-	w.unsent = append(w.unsent, unsent{c, encode(report{Worker: w.id, Result: &res}, reply)})
+// clip bounds the text of an error in a message.
+func clip(text string) string { return strings.ToValidUTF8(text[:min(len(text), 2000)], "") }
+
+// onEnd answers for a task whose handler has returned, unless it had been given up.
+func (w *worker) onEnd(a *attempt) {
+	a.cancel()
+	w.busy.Add(-1)
+	if w.memory -= a.needs; w.held[a.ID] != a {
+		return
+	}
+	delete(w.held, a.ID)
+	res := a.outcome
+	res.envelope, res.Ack = a.envelope, a.ack
+	switch res.Outcome {
+	case outcomeDone:
+		w.self.Done++
+		w.setbacks, w.setback = 0, ""
+	case outcomeTransient: // The trouble may be this worker's alone, so it lets others go first.
+		w.setbacks, w.setback = w.setbacks+1, res.Cause
+		w.resting = time.Now().Add(backoff(w.setbacks, beatOf(w.beacon.Lease)))
+	case outcomeFailed, outcomePermanent:
+		w.Log.Warn("task failed", "task", a.ID, "cause", res.Cause)
+	case outcomeReturned:
+		res.Seconds = 0
+	}
+	w.metrics.count(res)
+	w.answer(res)
+}
+
+func (w *worker) answer(res result) {
+	res.Worker = w.self.ID
+	w.unsent = append(w.unsent, encode(res, res.reply))
 	w.sendResults()
 }
 
 func (w *worker) sendResults() {
-	for len(w.unsent) > 0 && w.conn.nats.Publish(subjectReports, w.unsent[0].message) == nil {
+	for len(w.unsent) > 0 && w.conn.nats.Publish(subjectResults, w.unsent[0]) == nil {
 		w.unsent = w.unsent[1:]
 	}
 }

@@ -34,10 +34,7 @@ func TestThreeServersOutliveTheOneWithTheStream(t *testing.T) {
 	before := c.add(Task{ID: "before"})
 	running := d.next(t, "before")
 
-	c.mu.Lock()
-	name := c.self.Stream
-	c.mu.Unlock()
-	stream, err := c.conn.js.Stream(t.Context(), name)
+	stream, err := c.conn.js.Stream(t.Context(), streamPrefix+c.epoch())
 	rig.Must(t, err)
 	servers[stream.CachedInfo().Cluster.Leader].Shutdown()
 

@@ -40,6 +40,8 @@ type Conn struct {
 	js     jetstream.JetStream
 	name   string        // where it leads, with no secret
 	closed chan struct{} // closed when the connection is, for good
+	// private says that the server has no clients in other processes.
+	private bool
 }
 
 // Connect connects to NATS. An error wraps ErrUnreachable if waiting could mend it.
@@ -99,18 +101,18 @@ func dial(url, name string, options ...nats.Option) (*Conn, error) {
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(reconnectWait),
 		nats.ReconnectJitter(reconnectWait/2, reconnectWait/2),
-		nats.ReconnectBufSize(-1), // a late heartbeat or assignment is worse than none
+		nats.ReconnectBufSize(-1), // a late heartbeat is worse than none
 		nats.PingInterval(3 * time.Second),
 		nats.MaxPingsOutstanding(3),
 		nats.FlusherTimeout(10 * time.Second),
 		nats.Timeout(requestTimeout),
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // the default prints; leases mend the loss
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // The default prints; blame tells what matters.
 		nats.ClosedHandler(func(*nats.Conn) { close(c.closed) }),
 	}, options...)...)
 	if err != nil {
 		return nil, c.explain(err)
 	}
-	if c.js, err = jetstream.New(c.nats); err != nil {
+	if c.js, err = jetstream.New(c.nats, jetstream.WithDefaultTimeout(2*requestTimeout)); err != nil {
 		c.nats.Close()
 		return nil, err
 	}
@@ -156,12 +158,22 @@ func (c *Conn) Close() { c.nats.Close() }
 // Healthy returns nil while a server is connected.
 func (c *Conn) Healthy() error {
 	if !c.nats.IsConnected() {
-		return c.unreachable()
+		return fmt.Errorf("%w at %s", ErrUnreachable, c.name)
+	}
+	return c.blame(nil)
+}
+
+// blame says which NATS gave an error. If NATS has refused a subject, which a caller sees only as silence, it returns
+// that instead, even for nil.
+func (c *Conn) blame(err error) error {
+	if denied := c.nats.LastError(); errors.Is(denied, nats.ErrPermissionViolation) {
+		return fault.Inputf("NATS at %s: %w; let the account publish to szsweep.>, $JS.API.>, $JS.ACK.>, $KV.> and "+
+			"_INBOX.>, and subscribe to szsweep.> and _INBOX.>", c, denied)
+	} else if err != nil {
+		return fmt.Errorf("NATS at %s: %w", c, err)
 	}
 	return nil
 }
-
-func (c *Conn) unreachable() error { return fmt.Errorf("%w at %s", ErrUnreachable, c.name) }
 
 // closeCause says why the connection closed for good.
 func (c *Conn) closeCause() error {

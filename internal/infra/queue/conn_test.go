@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -17,6 +18,7 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
 // outside starts a NATS server as an operator would, from a configuration file.
@@ -195,8 +197,13 @@ func TestWipedServerCostsNoWork(t *testing.T) {
 	s.Shutdown()
 	rig.Await(t, "the worker has noticed", func() bool { return w.conn.Healthy() != nil })
 	ending.finish()
-	meanwhile := c.add(Task{ID: "meanwhile"})
-	c.awaitHoldup("s", "NATS unreachable") // by now the lease would have run out
+	meanwhile := make(chan answer, 1)
+	go func() {
+		reply, err := c.Do(t.Context(), "s", 0, Task{ID: "meanwhile", Body: []byte("meanwhile")})
+		meanwhile <- answer{string(reply), err}
+	}()
+	c.awaitHoldup("s", "NATS unreachable")
+	time.Sleep(c.config.Lease)
 	outside(t, configuration)
 
 	wantReply(t, ends, "ends")
@@ -206,5 +213,38 @@ func TestWipedServerCostsNoWork(t *testing.T) {
 	wantReply(t, lasts, "lasts")
 	if len(d) > 0 {
 		t.Errorf("%s ran twice", (<-d).id)
+	}
+}
+
+func TestPermissions(t *testing.T) {
+	t.Parallel()
+	publish, subscribe := []string{"szsweep.>", "$JS.API.>", "$JS.ACK.>", "$KV.>", "_INBOX.>"}, []string{"szsweep.>", "_INBOX.>"}
+	serve := func(t *testing.T, publish, subscribe []string) Config {
+		quoted := func(subjects []string) string { return `["` + strings.Join(subjects, `", "`) + `"]` }
+		s := outside(t, fmt.Sprintf("listen: \"127.0.0.1:-1\"\njetstream {}\nauthorization {users: [{user: lab, password: x, "+
+			"permissions: {publish: %s, subscribe: %s}}]}", quoted(publish), quoted(subscribe)))
+		return Config{URL: strings.Replace(s.ClientURL(), "://", "://lab:x@", 1)}
+	}
+	remote(t, serve(t, publish, subscribe), longLease)
+	// The refusals are timeouts, so they are all waited for together.
+	var doctors sync.WaitGroup
+	defer doctors.Wait()
+	try := func(publish, subscribe []string, missing string) {
+		conn, err := Connect(t.Context(), serve(t, publish, subscribe))
+		rig.Must(t, err)
+		t.Cleanup(conn.Close)
+		doctors.Go(func() {
+			ctx, cancel := context.WithTimeout(t.Context(), requestTimeout)
+			defer cancel()
+			if err := conn.Doctor(ctx); !fault.IsInput(err) || !strings.Contains(err.Error(), `"`+strings.TrimSuffix(missing, ">")) {
+				t.Errorf("without %s the doctor says %v", missing, err)
+			}
+		})
+	}
+	for i, subject := range publish[:4] {
+		try(slices.Delete(slices.Clone(publish), i, i+1), subscribe, subject)
+	}
+	for i, subject := range subscribe {
+		try(publish, slices.Delete(slices.Clone(subscribe), i, i+1), subject)
 	}
 }

@@ -3,11 +3,9 @@ package queue
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"log/slog"
 	"os"
-	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -26,26 +24,10 @@ const (
 
 const shortestLease = 100 * time.Millisecond
 
-// Task is a piece of work for any worker that can do it.
-type Task struct {
-	// ID is a hash of the content: equal IDs are one task.
-	ID string
-	// Body is what the handler receives, at most MaxBody bytes.
-	Body []byte
-	// Plugin is the "name@version" that the worker must have, or "".
-	Plugin string
-	// Affinity is equal for tasks that read the same blocks, or "".
-	Affinity string
-	// Memory is about how many bytes the task needs.
-	Memory int64
-}
-
 // DispatchConfig configures a Dispatcher. Every field may be zero.
 type DispatchConfig struct {
-	// Lease is how long a silent worker keeps its tasks.
-	Lease time.Duration
-	// Deadline is how long one attempt may take.
-	Deadline time.Duration
+	// Lease is how long a silent worker keeps its tasks, and Deadline how long one attempt may take.
+	Lease, Deadline time.Duration
 	// Attempts is how often a task may fail. An attempt that dies with its worker counts half, because
 	// machines are also pre-empted under tasks that are sound.
 	Attempts int
@@ -57,72 +39,59 @@ type DispatchConfig struct {
 	Metrics prometheus.Registerer
 }
 
-// Dispatcher assigns tasks to workers. It is safe for concurrent use.
+// Dispatcher has workers run tasks. It is safe for concurrent use.
 type Dispatcher struct {
-	conn    *Conn
-	config  DispatchConfig
-	log     *slog.Logger
-	metrics *attemptMetrics
-	beat    time.Duration
-	started time.Time
+	conn       *Conn
+	config     DispatchConfig
+	metrics    metrics
+	beat       time.Duration
+	self       beacon // without what changes
+	life       context.Context
+	stop       context.CancelCauseFunc
+	background sync.WaitGroup
 
-	subscriptions []*nats.Subscription
-	cancel        context.CancelFunc
-	background    sync.WaitGroup
-	done          chan struct{}
-	closing       sync.Once
-
-	// mu guards the rest, and all tasks, sweeps, members and runs. Whoever changes them calls release.
 	mu        sync.Mutex
-	self      beacon
-	err       error // why the dispatcher stopped
 	tasks     map[string]*task
-	sweeps    map[string]*sweep
-	members   map[string]*member
-	free      map[*member]struct{} // those that can take a task now
-	reserved  []*task              // those that wait for room on a certain worker
-	unclaimed map[string]*run      // by task: runs of an earlier coordinator that Do has not asked for yet
-	early     map[string]earlyReply
-	outbox    []*nats.Msg
+	backlog   backlog
+	roster    roster
 	serial    int64
-	slots     int       // of the members that are ready
-	echoed    time.Time // when the dispatcher last heard its own beacon
 	succeeded time.Time // when a task was last done
-	rollCall  bool      // assigning waits for the workers of an earlier coordinator
-	called    bool      // there has been a roll call
-	streamErr error
+	fault     error     // why NATS cannot be used now
+	stream    *stream
+	lanes     map[lane]func() error // each makes its consumer, once
+	opened    []lane                // those that have one
+	inherited map[string]bool       // the tasks that workers hold from earlier streams
+	paused    bool                  // the workers have yet to say which those are
 }
 
 // NewDispatcher starts dispatching on c. It refuses to be the second on one NATS account.
 func NewDispatcher(ctx context.Context, c *Conn, config DispatchConfig) (*Dispatcher, error) {
-	config.Lease = cmp.Or(config.Lease, DefaultLease)
-	config.Deadline = cmp.Or(config.Deadline, DefaultDeadline)
-	config.Attempts = cmp.Or(config.Attempts, DefaultAttempts)
+	config.Lease, config.Deadline = cmp.Or(config.Lease, DefaultLease), cmp.Or(config.Deadline, DefaultDeadline)
+	config.Attempts, config.Log = cmp.Or(config.Attempts, DefaultAttempts), cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	if config.Lease < shortestLease {
 		return nil, fault.Inputf("a lease of %v is too short; give %v or more", config.Lease, shortestLease)
 	}
 	if config.Deadline < 0 || config.Attempts < 0 {
 		return nil, fault.Inputf("a task's deadline and its number of attempts must be positive")
 	}
-	if err := c.checkPayload(); err != nil {
-		return nil, err
-	}
-	if err := probe(ctx, c); err != nil {
-		return nil, err
+	// One that is silent may be on a machine that has died. If not, the two hear each other's beacons later.
+	if answer, err := c.nats.Request(subjectProbe, nil, requestTimeout); err == nil {
+		first := order{Beacon: &beacon{}}
+		decode(answer.Data, &first)
+		return nil, secondCoordinator(first.Beacon)
 	}
 	host, _ := os.Hostname() // only for messages
-	now := time.Now()
 	d := &Dispatcher{
-		conn: c, config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)),
-		beat: beatOf(config.Lease), started: now, echoed: now, done: make(chan struct{}),
+		conn: c, config: config, beat: beatOf(config.Lease), tasks: map[string]*task{},
 		self: beacon{
-			Protocol: protocol(config.Version), Coordinator: newID(), Host: host, Started: now.UnixNano(),
-			Lease: config.Lease, Store: config.StoreID,
+			Protocol: protocol(config.Version), Host: host, Store: config.StoreID, Started: time.Now().UnixNano(),
+			Lease: config.Lease, Deadline: config.Deadline,
 		},
-		tasks: map[string]*task{}, sweeps: map[string]*sweep{}, members: map[string]*member{},
-		free: map[*member]struct{}{}, unclaimed: map[string]*run{}, early: map[string]earlyReply{},
+		backlog: backlog{map[sweepLane][]*task{}, map[string]int{}, map[class]int{}, map[lane]int{}},
+		roster:  roster{byID: map[string]*entry{}, capacities: map[class]int{}},
 	}
-	d.metrics = newDispatchMetrics(d)
+	d.life, d.stop = context.WithCancelCause(context.WithoutCancel(ctx))
+	d.registerMetrics()
 	if err := d.start(ctx); err != nil {
 		d.Close()
 		return nil, err
@@ -130,128 +99,89 @@ func NewDispatcher(ctx context.Context, c *Conn, config DispatchConfig) (*Dispat
 	return d, nil
 }
 
-// probe asks whether the cluster has a coordinator. One that is subscribed but silent may be on a machine that has
-// died. If it is not, the two hear each other's beacons later and one gives way.
-func probe(ctx context.Context, c *Conn) error {
-	asking, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	answer, err := c.nats.RequestWithContext(asking, subjectProbe, nil)
-	if err != nil {
-		return ctx.Err()
-	}
-	var other beacon
-	_, _ = decode(answer.Data, &other) // whoever answers is in the way
-	return secondCoordinator(&other)
-}
-
 func secondCoordinator(first *beacon) error {
 	return fault.Inputf("%w, on the host %q; stop it first, or give this one another NATS server or account",
 		ErrSecondCoordinator, first.Host)
 }
 
-// Do runs a task on some worker and returns its reply, which callers of one task share and must not change.
-//
-// Sweeps get equal shares of the slots. Within a sweep a lower order goes first, though a worker may take a
-// bounded number of later tasks whose blocks it holds. When the contexts of all callers have ended, the task is
-// cancelled on its worker. A task that fails for good gives a *TaskError.
-func (d *Dispatcher) Do(ctx context.Context, sweep string, order int64, t Task) (reply []byte, err error) {
-	if len(t.Body) > MaxBody || len(t.ID) > 256 {
-		return nil, &TaskError{Permanent: true, Cause: fmt.Sprintf("the task is %d bytes and a message holds %d", len(t.Body)+len(t.ID), MaxBody)}
+// change calls f under the lock, and then fills whatever room the stream has.
+func (d *Dispatcher) change(f func()) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	for f(); !d.paused && d.life.Err() == nil; {
+		t := d.backlog.next(&d.roster)
+		if t == nil {
+			return
+		}
+		d.admit(t)
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
+}
+
+func (d *Dispatcher) onResult(m *nats.Msg) {
+	var res result
+	var ok bool
+	if res.reply, ok = decode(m.Data, &res); !ok {
+		return
+	}
+	if res.Outcome != outcomeDied { // Deaths are counted one by one, in attempt.
+		d.metrics.count(res)
 	}
 	d.mu.Lock()
-	if d.err != nil {
-		defer d.mu.Unlock()
-		return nil, d.err
+	defer d.mu.Unlock()
+	if res.Epoch == d.stream.epoch {
+		_ = d.conn.nats.Publish(res.Ack, nil) // Otherwise the task is delivered again, and found done.
 	}
-	job, known := d.tasks[t.ID]
-	if !known {
-		job = d.admit(t, sweep, order)
+	if delete(d.inherited, res.ID); res.Outcome == outcomeDone {
+		d.succeeded = time.Now()
 	}
-	job.callers = append(job.callers, sweep)
-	d.release()
-
-	select {
-	case <-job.done:
-		return job.reply, job.err
-	case <-ctx.Done():
-	}
-	d.mu.Lock()
-	defer d.release()
-	i := slices.Index(job.callers, sweep)
-	if job.callers = slices.Delete(job.callers, i, i+1); len(job.callers) == 0 && job.state != finished {
-		d.finish(job, nil, ctx.Err())
-	}
-	return nil, ctx.Err()
-}
-
-// release assigns what can be assigned, unlocks the dispatcher, and then sends its messages.
-func (d *Dispatcher) release() {
-	d.schedule()
-	outbox := d.outbox
-	d.outbox = nil
-	d.mu.Unlock()
-	for _, message := range outbox {
-		_ = d.conn.nats.PublishMsg(message) // heartbeats bring any loss to light
+	// A reply is good even from a message that had been given up.
+	if t := d.tasks[res.ID]; t != nil &&
+		(res.Outcome == outcomeDone || t.adopted || res.Epoch == t.envelope.Epoch && res.Serial == t.envelope.Serial) {
+		t.settle(res)
 	}
 }
 
-func (d *Dispatcher) send(subject string, header any, body []byte) {
-	d.outbox = append(d.outbox, &nats.Msg{Subject: subject, Data: encode(header, body)})
-}
-
-// after runs f under the lock after a delay, unless the dispatcher has stopped.
-func (d *Dispatcher) after(delay time.Duration, f func()) {
-	time.AfterFunc(delay, func() {
-		d.mu.Lock()
-		defer d.release()
-		if d.err == nil {
-			f()
+// onPresence takes a change of the bucket. An entry that a worker has deleted is empty.
+func (d *Dispatcher) onPresence(m *nats.Msg) {
+	id, e := strings.TrimPrefix(m.Subject, subjectPresence), &entry{}
+	_, present := decode(m.Data, &e.presence)
+	d.change(func() {
+		switch known := d.roster.byID[id] != nil; {
+		case !present && known:
+			d.config.Log.Info("worker left", "worker", id)
+			d.roster.set(id, nil)
+		case present:
+			if !known {
+				d.config.Log.Info("worker joined", "worker", id, "host", e.Host, "slots", e.Slots, "problem", e.Problem)
+			}
+			d.roster.set(id, e)
+		}
+		// A coordinator that has just started may yet ask for what its forerunner began.
+		settled := time.Since(time.Unix(0, d.self.Started)) > d.config.Lease
+		for task, epoch := range e.Holds {
+			if current := epoch == d.stream.epoch; d.tasks[task] == nil && (current || settled) {
+				_ = d.conn.nats.Publish(subjectWorker+id, encode(order{Cancel: task}, nil)) // Each heartbeat repeats it.
+			} else if !current {
+				d.inherited[task] = true
+			}
 		}
 	})
 }
 
 // Done is closed when the dispatcher stops: on Close, when NATS shuts it out for good, or when it has given way
 // to another coordinator. Healthy then says why.
-func (d *Dispatcher) Done() <-chan struct{} { return d.done }
+func (d *Dispatcher) Done() <-chan struct{} { return d.life.Done() }
 
-// stop ends every call of Do with err. Running tasks go on, for the next coordinator to adopt.
-func (d *Dispatcher) stop(err error) {
-	if d.err != nil {
-		return
-	}
-	d.err = err
-	for _, t := range d.tasks {
-		t.state, t.err = finished, err
-		close(t.done)
-	}
-	clear(d.tasks)
-	close(d.done)
+// Healthy returns nil while tasks can be sent.
+func (d *Dispatcher) Healthy() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return cmp.Or(context.Cause(d.life), d.conn.Healthy(), d.fault)
 }
 
 // Close stops the dispatcher. Calls of Do return ErrClosed. Their tasks keep running on the workers, so a
 // coordinator that will be restarted calls Close before it cancels the contexts of those calls.
 func (d *Dispatcher) Close() {
-	d.closing.Do(func() {
-		d.mu.Lock()
-		d.stop(ErrClosed)
-		d.mu.Unlock()
-		for _, s := range d.subscriptions {
-			_ = s.Unsubscribe() // fails only if the connection is closed
-		}
-		if d.cancel != nil {
-			d.cancel()
-		}
-		d.background.Wait()
-		if d.self.Stream != "" && d.conn.Healthy() == nil {
-			ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-			defer cancel()
-			if err := d.conn.js.DeleteStream(ctx, d.self.Stream); err != nil && !errors.Is(err, nats.ErrConnectionClosed) {
-				d.log.Debug("the stream is left for the next coordinator to remove", "stream", d.self.Stream, "cause", err)
-			}
-		}
-		d.metrics.unregister()
-	})
+	d.stop(ErrClosed)
+	d.background.Wait()
 }

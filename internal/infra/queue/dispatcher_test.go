@@ -40,15 +40,13 @@ func TestThousandsOfCallersRunEachTaskOnce(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	c.wantBusy(0)
-	families, err := registry.Gather()
-	rig.Must(t, err)
-	got := map[string]float64{}
-	for _, f := range families {
-		got[f.GetName()] = f.GetMetric()[0].GetCounter().GetValue() + f.GetMetric()[0].GetGauge().GetValue()
-	}
-	if got["szsweep_queue_attempts_total"] != tasks || got["szsweep_queue_slots"] != 6 || got["szsweep_queue_running_tasks"] != 0 {
-		t.Errorf("the metrics are %v", got)
+	for _, want := range []struct {
+		name, label string
+		value       float64
+	}{{"attempts_total", "done", tasks}, {"attempts_total", "lost", 0}, {"slots", "", 6}, {"running_tasks", "", 0}} {
+		if got := metric(t, registry, "szsweep_queue_"+want.name, want.label); got != want.value {
+			t.Errorf("%s %s is %g, want %g", want.name, want.label, got, want.value)
+		}
 	}
 }
 
@@ -70,6 +68,10 @@ func TestCallersShareATaskUntilTheLastCancels(t *testing.T) {
 	receive(t, running.ctx.Done())
 	shared.finish()
 	wantReply(t, second, "shared")
+	rig.Await(t, "the stream is empty", func() bool {
+		s, err := c.conn.js.Stream(t.Context(), streamPrefix+c.epoch())
+		return err == nil && s.CachedInfo().State.Msgs == 0
+	})
 }
 
 func TestFailuresAreBounded(t *testing.T) {
@@ -109,17 +111,23 @@ func TestLargestBodyPasses(t *testing.T) {
 }
 
 func TestBrokenWorkerDoesNotUseUpAttempts(t *testing.T) {
-	c, d := newCluster(t, DispatchConfig{Attempts: 2}), newDesk()
+	registry := prometheus.NewRegistry()
+	c, d := newCluster(t, DispatchConfig{Attempts: 2, Metrics: registry}), newDesk()
 	c.join(WorkConfig{Slots: 1}, d.handle)
 	c.add(Task{ID: "long"})
 	long := d.next(t, "long")
-	c.join(WorkConfig{Slots: 1}, func(context.Context, []byte) ([]byte, error) { return nil, errors.New("bad memory") })
-	reply := c.add(Task{ID: "a"})
-	rig.Await(t, "the task waits for the sound worker", func() bool {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		return len(c.reserved) == 1
+	var tried atomic.Int32
+	c.join(WorkConfig{Slots: 1}, func(context.Context, []byte) ([]byte, error) {
+		tried.Add(1)
+		return nil, errors.New("bad memory")
 	})
+	reply := c.add(Task{ID: "a"})
+	rig.Await(t, "the broken worker has handed the task back", func() bool {
+		return metric(t, registry, "szsweep_queue_attempts_total", "returned") >= 3
+	})
+	if n := tried.Load(); n != 1 {
+		t.Errorf("the broken worker ran the task %d times", n)
+	}
 	long.finish()
 	d.next(t, "a").finish()
 	wantReply(t, reply, "a")
@@ -133,14 +141,13 @@ func TestTransientErrorsAreHoldupsAndNotAttempts(t *testing.T) {
 		d.next(t, "a").end <- Transient(errors.New("store unreachable: refused"))
 		c.awaitHoldup("s", "store unreachable: refused")
 	}
-	if other, problem := c.Holdups("other"), c.Workers()[0].Problem; other != nil || problem != "store unreachable: refused" {
-		t.Errorf("another sweep is held up by %q, and the worker by %q", other, problem)
+	rig.Await(t, "the worker shows its trouble", func() bool { return c.Workers()[0].Problem == "store unreachable: refused" })
+	if other := c.Holdups("other"); other != nil {
+		t.Errorf("another sweep is held up by %q", other)
 	}
 	d.next(t, "a").finish()
 	wantReply(t, reply, "a")
-	if holdups, problem := c.Holdups(""), c.Workers()[0].Problem; holdups != nil || problem != "" {
-		t.Errorf("afterwards: %q, %q", holdups, problem)
-	}
+	rig.Await(t, "the trouble is over", func() bool { return c.Holdups("s") == nil && c.Workers()[0].Problem == "" })
 }
 
 func TestDeadline(t *testing.T) {
@@ -162,7 +169,7 @@ func TestDeadlineOfAHandlerThatIgnoresIt(t *testing.T) {
 func TestVersionsMustMatch(t *testing.T) {
 	c := newCluster(t, DispatchConfig{Version: "2"})
 	err := receive(t, c.launch(WorkConfig{Slots: 1, Version: "1"}, echo).err)
-	const want = "the worker speaks protocol 1.1 and the coordinator 1.2"
+	const want = "the worker speaks protocol 2.1 and the coordinator 2.2"
 	if err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("the worker ended with %v", err)
 	}
@@ -180,7 +187,9 @@ func TestWorkerWithAnotherStoreTakesNoTasks(t *testing.T) {
 	}}, echo)
 	reply := c.add(Task{ID: "a"})
 	c.awaitHoldup("s", "not the coordinator's store")
-	c.wantBusy(0)
+	if len(reply) > 0 {
+		t.Fatal("the worker took the task")
+	}
 	mounted.Store(true)
 	wantReply(t, reply, "a")
 }
@@ -201,12 +210,13 @@ func TestSecondCoordinatorIsRefused(t *testing.T) {
 func TestOfTwoCoordinatorsTheLaterGivesWay(t *testing.T) {
 	c := newCluster(t, DispatchConfig{Lease: 4 * shortLease})
 	first := c.Dispatcher
-	for _, s := range first.subscriptions {
-		if s.Subject == subjectProbe { // as when both start at the same moment
-			rig.Must(t, errors.Join(s.Unsubscribe(), first.conn.nats.Flush()))
-		}
-	}
-	c.dispatch(DispatchConfig{})
+	// As when both start at the same moment, the first does not answer the probe.
+	first.mu.Lock()
+	second, err := NewDispatcher(t.Context(), c.open(), DispatchConfig{})
+	first.mu.Unlock()
+	rig.Must(t, err)
+	t.Cleanup(second.Close)
+	c.Dispatcher = second
 	receive(t, c.Done())
 	if err := c.Healthy(); !errors.Is(err, ErrSecondCoordinator) {
 		t.Errorf("the second stopped with %v", err)

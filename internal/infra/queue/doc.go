@@ -1,11 +1,10 @@
-// Package queue carries tasks from a coordinator to workers over NATS.
+// Package queue carries tasks from a coordinator to workers through NATS JetStream.
 //
-// The coordinator's [Dispatcher] assigns each task to one worker with a free slot, which is how plugins, memory,
-// cache preference and fairness are decided. Assignments travel through a JetStream work-queue stream, with one pull
-// consumer for each worker. Heartbeats, results and cancellations are plain NATS messages.
+// Tasks wait in a work-queue stream, and workers pull them from shared consumers, one for each lane. A consumer's
+// AckWait is the lease, InProgress is the heartbeat, and redelivery moves the tasks of a dead worker, whose deaths the
+// delivery count tells. The [Dispatcher] acknowledges a task when its result arrives, so a lost result is redelivered
+// too. Workers say who they are in a key-value bucket whose entries expire.
 //
-// Nothing in NATS needs to last. A worker's heartbeat lists the tasks that it holds and renews their leases; the
-// tasks of a silent worker, and a task that no heartbeat shows, are assigned again. A dispatcher makes a stream of
-// its own, and another whenever that one is lost. A new dispatcher adopts the tasks that are still running. So a lost
-// message, a wiped NATS server and a killed process are all mended in one way, and a handler must be idempotent.
+// Nothing in NATS needs to last. A dispatcher makes a stream and a bucket of its own, makes others whenever it doubts
+// them, and publishes again the tasks that no worker holds. A handler must therefore be idempotent.
 package queue

@@ -12,15 +12,14 @@ var (
 	ErrUnreachable = errors.New("NATS unreachable")
 	// ErrSecondCoordinator means that the cluster has a coordinator already.
 	ErrSecondCoordinator = errors.New("another coordinator is running on this NATS")
+	// ErrBusy is a handler's way to hand back a task that it has not begun. It costs the task no attempt.
+	ErrBusy error = markedError{errors.New("the worker is busy"), outcomeReturned}
 )
 
-// TaskError is the failure of a task that will not be tried again.
+// TaskError is the failure of a task that will not be tried again. Cause is what ended the last attempt.
 type TaskError struct {
-	// Cause is what ended the last attempt, which ran on Worker.
-	Cause, Worker string
-	Attempts      int
-	// Permanent says that the handler itself gave the task up.
-	Permanent bool
+	Cause    string
+	Attempts int
 }
 
 func (e *TaskError) Error() string {
@@ -32,21 +31,12 @@ func (e *TaskError) Error() string {
 
 type markedError struct {
 	error
-	outcome outcome
+	outcome string
 }
 
-func (e markedError) Unwrap() error { return e.error }
-
-func mark(err error, o outcome) error {
-	if err == nil {
-		return nil
-	}
-	return markedError{err, o}
-}
-
-// Permanent marks a handler's error as one that another attempt would repeat. It returns nil for nil.
-func Permanent(err error) error { return mark(err, outcomePermanent) }
+// Permanent marks a handler's error as one that another attempt would repeat.
+func Permanent(err error) error { return markedError{err, outcomePermanent} }
 
 // Transient marks a handler's error as no fault of the task, such as a store that is away. The task is tried again
-// for as long as it takes, and the error is shown as a hold-up. It returns nil for nil.
-func Transient(err error) error { return mark(err, outcomeTransient) }
+// for as long as it takes, and the error is shown as a hold-up.
+func Transient(err error) error { return markedError{err, outcomeTransient} }

@@ -114,7 +114,11 @@ func (c HostConfig) options() (*server.Options, error) {
 
 // Connect connects to the server without a socket.
 func (s *Server) Connect() (*Conn, error) {
-	return dial("", "this process", nats.InProcessServer(s.server), nats.Token(s.token))
+	c, err := dial("", "this process", nats.InProcessServer(s.server), nats.Token(s.token))
+	if err == nil {
+		c.private = s.URL() == ""
+	}
+	return c, err
 }
 
 // URL is where the server listens, or "" if it does not.

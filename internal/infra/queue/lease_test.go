@@ -4,10 +4,14 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
 	"github.com/szsweep/szsweep/step"
@@ -40,7 +44,8 @@ func TestStoppedWorkerHandsWorkBackAtOnce(t *testing.T) {
 }
 
 func TestTaskThatKillsItsWorkersFailsAlone(t *testing.T) {
-	c := newCluster(t, DispatchConfig{Lease: shortLease, Attempts: 2})
+	registry := prometheus.NewRegistry()
+	c := newCluster(t, DispatchConfig{Lease: shortLease, Attempts: 2, Metrics: registry})
 	poison := c.add(Task{ID: "poison"})
 	innocent := c.add(Task{ID: "innocent"})
 	for death := range 4 {
@@ -50,6 +55,7 @@ func TestTaskThatKillsItsWorkersFailsAlone(t *testing.T) {
 			receive(t, d)
 			receive(t, d)
 		} else if first := receive(t, d); first.id == "innocent" {
+			d.quiet(t)
 			first.finish()
 			d.next(t, "poison")
 		}
@@ -57,90 +63,138 @@ func TestTaskThatKillsItsWorkersFailsAlone(t *testing.T) {
 		c.awaitHoldup("s", "no workers")
 		rig.Await(t, "the lease has run out", func() bool { return len(c.Workers()) == 0 })
 	}
-	wantFailure(t, poison, 4, "died or was cut off")
 	c.launch(WorkConfig{Slots: 1}, echo)
+	wantFailure(t, poison, 4, "died or was cut off")
 	wantReply(t, innocent, "innocent")
-}
-
-func TestLostAssignmentIsSentAgain(t *testing.T) {
-	c := newCluster(t, DispatchConfig{Lease: shortLease, Attempts: 1})
-	c.join(WorkConfig{Slots: 1}, echo)
-	c.mu.Lock()
-	job := c.admit(Task{ID: "a", Body: []byte("a")}, "s", 0)
-	c.schedule()
-	c.outbox = nil
-	c.mu.Unlock()
-	if receive(t, job.done); string(job.reply) != "a" {
-		t.Errorf("got %q, %v", job.reply, job.err)
+	if deaths := metric(t, registry, "szsweep_queue_attempts_total", "died"); deaths != 4+2 {
+		t.Errorf("%g deaths are counted", deaths)
 	}
 }
 
-func TestDeletedConsumerIsMadeAgain(t *testing.T) {
-	c := newCluster(t, DispatchConfig{Lease: shortLease})
-	c.join(WorkConfig{Slots: 1}, echo)
-	c.mu.Lock()
-	stream := c.self.Stream
-	c.mu.Unlock()
-	rig.Must(t, c.conn.js.DeleteConsumer(t.Context(), stream, c.Workers()[0].ID))
-	wantReply(t, c.add(Task{ID: "a"}), "a")
+func TestWhateverNATSLosesIsMadeAgain(t *testing.T) {
+	t.Parallel()
+	for name, lose := range map[string]func(ctx context.Context, js jetstream.JetStream, epoch string) error{
+		"stream": func(ctx context.Context, js jetstream.JetStream, epoch string) error {
+			return js.DeleteStream(ctx, streamPrefix+epoch)
+		},
+		"bucket": func(ctx context.Context, js jetstream.JetStream, epoch string) error {
+			return js.DeleteKeyValue(ctx, bucketPrefix+epoch)
+		},
+		"consumer": func(ctx context.Context, js jetstream.JetStream, epoch string) error {
+			return js.DeleteConsumer(ctx, streamPrefix+epoch, lane{}.name())
+		},
+		"messages": func(ctx context.Context, js jetstream.JetStream, epoch string) error {
+			s, err := js.Stream(ctx, streamPrefix+epoch)
+			if err != nil {
+				return err
+			}
+			return s.Purge(ctx)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			c, d := newCluster(t, DispatchConfig{Lease: 4 * shortLease, Attempts: 1}), newDesk()
+			c.join(WorkConfig{Slots: 1}, d.handle)
+			first := c.add(Task{ID: "running"})
+			running := d.next(t, "running")
+			second, epoch := c.add(Task{ID: "waiting"}), c.epoch()
+			rig.Must(t, lose(t.Context(), c.conn.js, epoch))
+			rig.Await(t, "there is a new stream", func() bool { return c.epoch() != epoch })
+			running.finish()
+			wantReply(t, first, "running")
+			c.launch(WorkConfig{Slots: 1}, echo)
+			go func() {
+				for {
+					select {
+					case call := <-d:
+						call.finish()
+					case <-t.Context().Done():
+						return
+					}
+				}
+			}()
+			wantReply(t, second, "waiting")
+		})
+	}
+}
+
+func TestLostResultIsAskedForAgain(t *testing.T) {
+	c, d := newCluster(t, DispatchConfig{Lease: shortLease}), newDesk()
+	w := c.join(WorkConfig{Slots: 1}, d.handle)
+	reply := c.add(Task{ID: "a"})
+	running := d.next(t, "a")
+	w.conn.Close()
+	running.finish()
+	c.launch(WorkConfig{Slots: 1}, echo)
+	wantReply(t, reply, "a")
 }
 
 func TestNewCoordinatorAdoptsRunningTasks(t *testing.T) {
-	c, d := newCluster(t, DispatchConfig{}), newDesk()
-	c.join(WorkConfig{Slots: 4}, d.handle)
+	t.Parallel()
+	c, d := &cluster{t: t, connect: host(t, HostConfig{Listen: "127.0.0.1:0"}).Connect}, newDesk()
+	c.dispatch(DispatchConfig{})
+	c.join(WorkConfig{Slots: 2}, d.handle)
 	calls := map[string]*call{}
-	for _, id := range []string{"asked-early", "asked-late", "done-early"} {
+	for _, id := range []string{"done", "handed-back"} {
 		c.add(Task{ID: id})
 		calls[id] = d.next(t, id)
 	}
+	idle := newDesk()
+	c.join(WorkConfig{Slots: 1}, idle.handle)
 	c.conn.Close()
 	receive(t, c.Done())
 
-	rig.Await(t, "the server has dropped the first coordinator", func() bool { return probe(t.Context(), c.open()) == nil })
 	c.dispatch(DispatchConfig{})
-	early := c.add(Task{ID: "asked-early"})
-	rig.Await(t, "the worker has answered", func() bool { return c.Slots() == 4 })
-	late := c.add(Task{ID: "asked-late"})
-	c.wantBusy(3)
-	for _, call := range calls {
-		call.finish()
+	rig.Await(t, "the workers have answered", func() bool { return c.Slots() == 3 })
+	done, back := c.add(Task{ID: "done"}), c.add(Task{ID: "handed-back"})
+	idle.quiet(t)
+	calls["handed-back"].end <- ErrBusy
+	var again *call
+	select {
+	case again = <-idle:
+	case again = <-d:
 	}
-	wantReply(t, early, "asked-early")
-	wantReply(t, late, "asked-late")
-	rig.Await(t, "all three are reported", func() bool { return c.Workers()[0].Busy == 0 })
-	wantReply(t, c.add(Task{ID: "done-early"}), "done-early")
-	c.add(Task{ID: "new"})
-	d.next(t, "new")
+	again.finish()
+	calls["done"].finish()
+	wantReply(t, done, "done")
+	wantReply(t, back, "handed-back")
+	rig.Await(t, "the first coordinator's streams are gone", func() bool {
+		info, err := c.conn.js.AccountInfo(t.Context())
+		return err == nil && info.Streams == 2
+	})
 }
 
 func TestWorkerThatComesBackGivesUpWhatMovedOn(t *testing.T) {
 	c, d := newCluster(t, DispatchConfig{}), newDesk()
 	c.join(WorkConfig{Slots: 1}, d.handle)
 	reply := c.add(Task{ID: "a"})
-	stale, paused := d.next(t, "a"), c.Workers()[0].ID
-	other := newDesk()
+	stale, other := d.next(t, "a"), newDesk()
 	c.join(WorkConfig{Slots: 1}, other.handle)
-	c.mu.Lock()
-	c.members[paused].silent = c.leaseBeats()
-	c.age()
-	c.release()
-	moved := other.next(t, "a")
-	receive(t, stale.ctx.Done())
-	moved.finish()
+	// A Nak of the first delivery does what the end of its lease would.
+	rig.Must(t, c.conn.nats.Publish("$JS.ACK."+streamPrefix+c.epoch()+"."+lane{}.name()+".1.1.1.0.0", []byte("-NAK")))
+	other.next(t, "a").finish()
 	wantReply(t, reply, "a")
-	rig.Await(t, "both workers can take tasks", func() bool { return c.Slots() == 2 })
+	receive(t, stale.ctx.Done())
 }
 
-func TestCancellationThatIsLostIsRepeated(t *testing.T) {
-	c, d := newCluster(t, DispatchConfig{Lease: 4 * shortLease}), newDesk()
-	c.join(WorkConfig{Slots: 1}, d.handle)
-	c.add(Task{ID: "a"})
-	running := d.next(t, "a")
-	c.mu.Lock()
-	c.finish(c.tasks["a"], nil, context.Canceled)
-	c.outbox = nil
-	c.mu.Unlock()
-	receive(t, running.ctx.Done())
+func TestOperatorSeesBacklogAndWorkers(t *testing.T) {
+	c, d := newCluster(t, DispatchConfig{}), newDesk()
+	for i := range 5 {
+		c.add(Task{ID: strconv.Itoa(i)})
+	}
+	c.join(WorkConfig{Slots: 2}, d.handle)
+	receive(t, d)
+	receive(t, d)
+	js := c.open().js
+	consumer, err := js.Consumer(t.Context(), "SZSWEEP_TASKS_"+c.epoch(), "builtin_0MiB_0")
+	rig.Must(t, err)
+	if info := consumer.CachedInfo(); info.NumPending != 3 || info.NumAckPending != 2 {
+		t.Errorf("%d tasks wait and %d run", info.NumPending, info.NumAckPending)
+	}
+	bucket, err := js.KeyValue(t.Context(), "SZSWEEP_WORKERS_"+c.epoch())
+	rig.Must(t, err)
+	if keys, err := bucket.Keys(t.Context()); err != nil || !slices.Equal(keys, []string{c.Workers()[0].ID}) {
+		t.Errorf("the bucket has %q, %v", keys, err)
+	}
 }
 
 func TestEveryTaskEndsWhateverHappensToWorkers(t *testing.T) {
@@ -183,10 +237,6 @@ func TestEveryTaskEndsWhateverHappensToWorkers(t *testing.T) {
 	rig.Await(t, "the dispatcher holds nothing", func() bool {
 		c.mu.Lock()
 		defer c.mu.Unlock()
-		left := len(c.tasks) + len(c.sweeps) + len(c.reserved) + len(c.unclaimed)
-		for _, m := range c.members {
-			left += len(m.runs) + int(m.memory)
-		}
-		return left == 0 && len(c.members) == 4 && len(c.free) == 4
+		return len(c.tasks)+len(c.backlog.waiting)+len(c.backlog.bySweep) == 0 && len(c.roster.byID) == 4
 	})
 }

@@ -3,11 +3,13 @@ package queue
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"go.uber.org/goleak"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
@@ -61,6 +63,11 @@ func (c *cluster) dispatch(config DispatchConfig) {
 	rig.Must(c.t, err)
 	c.t.Cleanup(d.Close)
 	c.Dispatcher = d
+	rig.Await(c.t, "the roll call is over", func() bool {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		return !d.paused
+	})
 }
 
 // testWorker is a running call of Work.
@@ -94,13 +101,13 @@ type answer struct {
 	err   error
 }
 
-// submit calls Do with the task's id as its body, and returns once the dispatcher has the call.
+// submit calls Do with the task's id as its body, and returns once the task is in the stream or waits for room.
 func (c *cluster) submit(ctx context.Context, sweep string, order int64, t Task) <-chan answer {
 	d, out := c.Dispatcher, make(chan answer, 1)
 	callers := func() int {
 		d.mu.Lock()
 		defer d.mu.Unlock()
-		if job := d.tasks[t.ID]; job != nil {
+		if job := d.tasks[t.ID]; job != nil && (job.sequence != 0 || job.adopted || slices.Contains(d.backlog.waiting[job.home], job)) {
 			return len(job.callers)
 		}
 		return 0
@@ -190,14 +197,33 @@ func (d desk) next(t *testing.T, id string) *call {
 
 func (c *call) finish() { c.end <- nil }
 
-// wantBusy checks the slots that are taken. Tasks are assigned before submit returns, so there is nothing to wait for.
-func (c *cluster) wantBusy(want int) {
-	c.t.Helper()
-	busy := 0
-	for _, w := range c.Workers() {
-		busy += w.Busy
+// quiet checks that no call starts for a while. A loaded machine can only make it pass.
+func (d desk) quiet(t *testing.T) {
+	t.Helper()
+	select {
+	case c := <-d:
+		t.Fatalf("%s started", c.id)
+	case <-time.After(50 * time.Millisecond):
 	}
-	if busy != want {
-		c.t.Fatalf("%d slots are busy, want %d", busy, want)
+}
+
+func (c *cluster) epoch() string {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.stream.epoch
+}
+
+// metric returns the sum of the values of a metric that have the label's value, or of all if that is "".
+func metric(t *testing.T, from *prometheus.Registry, name, label string) (sum float64) {
+	t.Helper()
+	families, err := from.Gather()
+	rig.Must(t, err)
+	for _, f := range families {
+		for _, m := range f.GetMetric() {
+			if f.GetName() == name && (label == "" || m.GetLabel()[0].GetValue() == label) {
+				sum += m.GetCounter().GetValue() + m.GetGauge().GetValue()
+			}
+		}
 	}
+	return sum
 }

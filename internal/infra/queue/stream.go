@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -13,102 +14,106 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
-// streamBytes bounds the assignments in transit. There is at most one for each slot.
-const streamBytes = 64 << 20
+const streamBytes, bucketBytes = 64 << 20, 16 << 20
 
-// makeStream makes a stream with a new name, in memory and on one server, since a lost one is simply replaced.
-func (c *Conn) makeStream(ctx context.Context, prefix string, lease time.Duration) (string, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	name := prefix + newID()
-	_, err := c.js.CreateStream(ctx, jetstream.StreamConfig{
-		Name:      name,
-		Subjects:  []string{taskSubject(name, "*")},
-		Retention: jetstream.WorkQueuePolicy,
-		Storage:   jetstream.MemoryStorage,
-		Discard:   jetstream.DiscardNew,
-		MaxBytes:  streamBytes,
-		MaxAge:    lease,
-	})
-	switch {
-	case err == nil:
-		return name, nil
-	case errors.Is(err, nats.ErrNoResponders), errors.Is(err, jetstream.ErrJetStreamNotEnabled),
-		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):
-		return "", fault.Inputf("NATS at %s has no JetStream; start the server with --jetstream, and enable it for the account", c.name)
-	default:
-		return "", fmt.Errorf("NATS at %s cannot make a stream of %d MiB in memory: %w", c.name, streamBytes>>20, err)
+// stream is the stream of tasks and the bucket of workers of one epoch. They are kept in memory and on one server,
+// since lost ones are simply replaced.
+type stream struct {
+	jetstream.Stream
+	bucket  jetstream.KeyValue
+	conn    *Conn
+	epoch   string
+	lease   time.Duration
+	doubted atomic.Bool // a message may have been lost
+}
+
+func (c *Conn) newStream(ctx context.Context, epoch string, lease time.Duration) (s *stream, err error) {
+	if limit := c.nats.MaxPayload(); limit < 1<<20 {
+		return nil, fault.Inputf("NATS at %s takes messages of up to %d bytes; set its max_payload to 1MB or more", c, limit)
 	}
+	s = &stream{conn: c, epoch: epoch, lease: lease}
+	s.Stream, err = c.js.CreateStream(ctx, jetstream.StreamConfig{
+		Name: streamPrefix + epoch, Subjects: []string{subjectTasks + epoch + ".*"}, MaxBytes: streamBytes,
+		Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage, Discard: jetstream.DiscardNew,
+	})
+	if err == nil {
+		s.bucket, err = c.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{
+			Bucket: bucketPrefix + epoch, TTL: lease, Storage: jetstream.MemoryStorage, MaxBytes: bucketBytes,
+			RePublish: &jetstream.RePublish{Source: "$KV." + bucketPrefix + epoch + ".>", Destination: subjectPresence + ">"},
+		})
+	}
+	if err == nil {
+		return s, nil
+	}
+	if s.Stream != nil {
+		s.remove()
+	}
+	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) ||
+		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
+		return nil, fault.Inputf("NATS at %s has no JetStream; start it with --jetstream, and enable that for the account", c)
+	}
+	return nil, c.blame(fmt.Errorf("making streams of %d MiB in memory: %w", (streamBytes+bucketBytes)>>20, err))
 }
 
-// findStream returns nil if the stream answers.
-func (c *Conn) findStream(ctx context.Context, name string) error {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	_, err := c.js.Stream(ctx, name)
-	return err
+// addLane makes the consumer that the workers of a lane share.
+func (s *stream) addLane(ctx context.Context, name string) (jetstream.Consumer, error) {
+	return s.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+		Durable: name, FilterSubject: subjectTasks + s.epoch + "." + name, MemoryStorage: true,
+		AckPolicy: jetstream.AckExplicitPolicy, AckWait: s.lease, MaxAckPending: -1, MaxWaiting: 1 << 20,
+	})
 }
 
-// removeStreams removes the streams of tasks other than keep. What it misses is removed by a later call.
-func (c *Conn) removeStreams(ctx context.Context, keep string) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	for name := range c.js.StreamNames(ctx, jetstream.WithStreamListSubject(subjectTasks+">")).Name() {
-		if name != keep && strings.HasPrefix(name, streamPrefix) {
-			_ = c.js.DeleteStream(ctx, name)
+// publish returns the sequence number of a new message. It waits while the stream is full.
+func (s *stream) publish(ctx context.Context, lane string, message []byte) (uint64, error) {
+	for {
+		ack, err := s.conn.js.Publish(ctx, subjectTasks+s.epoch+"."+lane, message)
+		if err == nil {
+			return ack.Sequence, nil
+		}
+		if !errors.As(err, new(*jetstream.APIError)) || !sleep(ctx, reconnectWait) {
+			return 0, err
 		}
 	}
 }
 
-// makeConsumer makes a worker's consumer, or finds it again. The server removes it once the worker is gone.
-func (c *Conn) makeConsumer(ctx context.Context, stream, worker string, lease time.Duration) (jetstream.Consumer, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+// remove deletes the stream and the bucket if it can. The next dispatcher removes what is left.
+func (s *stream) remove() {
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
-	return c.js.CreateOrUpdateConsumer(ctx, stream, jetstream.ConsumerConfig{
-		Name:              worker,
-		FilterSubject:     taskSubject(stream, worker),
-		AckPolicy:         jetstream.AckExplicitPolicy,
-		AckWait:           2 * lease, // longer than a message lives: only the dispatcher assigns a task again
-		MaxAckPending:     -1,
-		InactiveThreshold: max(4*lease, time.Minute),
-		MemoryStorage:     true,
-	})
+	_ = s.conn.js.DeleteStream(ctx, streamPrefix+s.epoch)
+	_ = s.conn.js.DeleteKeyValue(ctx, bucketPrefix+s.epoch)
 }
 
-// Doctor sends a message of the largest size through a stream of its own, as a task travels.
-func (c *Conn) Doctor(ctx context.Context) error {
-	if err := c.checkPayload(); err != nil {
-		return err
+// removeEarlier deletes the streams and buckets that were there before s, as far as their servers answer.
+func (s *stream) removeEarlier(ctx context.Context) {
+	for name := range s.conn.js.StreamNames(ctx).Name() {
+		_, epoch, ours := strings.Cut(strings.Replace(name, "KV_"+bucketPrefix, streamPrefix, 1), streamPrefix)
+		if ours && epoch != s.epoch && !strings.HasPrefix(epoch, "doctor") {
+			_ = s.conn.js.DeleteStream(ctx, name)
+		}
 	}
-	stream, err := c.makeStream(ctx, doctorPrefix, DefaultLease)
+}
+
+// Doctor tries all that a cluster asks of NATS, with a task of the largest size, in a stream of its own.
+func (c *Conn) Doctor(ctx context.Context) error {
+	s, err := c.newStream(ctx, "doctor"+newID(), DefaultLease)
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, 3*requestTimeout)
-	defer cancel()
-	try := func() error {
-		consumer, err := c.makeConsumer(ctx, stream, "doctor", DefaultLease)
-		if err != nil {
-			return fmt.Errorf("making a consumer: %w", err)
+	defer s.remove()
+	consumer, err := s.addLane(ctx, "doctor")
+	var message jetstream.Msg
+	for _, try := range []func(){
+		func() { _, err = s.publish(ctx, "doctor", make([]byte, MaxBody)) },
+		func() { message, err = consumer.Next(jetstream.FetchMaxWait(requestTimeout)) },
+		func() { err = message.DoubleAck(ctx) },
+		func() { _, err = s.bucket.Put(ctx, "doctor", nil) },
+		func() { _, err = c.nats.Subscribe(subjectWorker+s.epoch, func(*nats.Msg) {}) },
+		func() { err = c.nats.FlushTimeout(requestTimeout) },
+	} {
+		if err == nil {
+			try()
 		}
-		if _, err := c.js.Publish(ctx, taskSubject(stream, "doctor"), make([]byte, MaxBody)); err != nil {
-			return fmt.Errorf("publishing: %w", err)
-		}
-		message, err := consumer.Next(jetstream.FetchMaxWait(requestTimeout))
-		if err != nil {
-			return fmt.Errorf("receiving: %w", err)
-		}
-		return message.DoubleAck(ctx)
 	}
-	if err := errors.Join(try(), c.js.DeleteStream(ctx, stream)); err != nil {
-		return fmt.Errorf("NATS at %s: %w", c.name, err)
-	}
-	return nil
-}
-
-func (c *Conn) checkPayload() error {
-	if limit := c.nats.MaxPayload(); limit < 1<<20 {
-		return fault.Inputf("NATS at %s takes messages of up to %d bytes; set its max_payload to 1MB or more", c.name, limit)
-	}
-	return nil
+	return c.blame(err)
 }

@@ -1,167 +1,198 @@
 package queue
 
 import (
+	"context"
+	"fmt"
 	"slices"
 	"time"
 )
 
-type state int
+// Task is a piece of work for any worker that can do it.
+type Task struct {
+	// ID is a hash of the content: equal IDs are one task.
+	ID string
+	// Body is what the handler receives, at most MaxBody bytes.
+	Body []byte
+	// Plugin is the "name@version" that the worker must have, or "".
+	Plugin string
+	// Affinity is equal for tasks that read the same blocks, or "".
+	Affinity string
+	// Memory is about how many bytes the task needs.
+	Memory int64
+}
 
-const (
-	loose    state = iota // between two states, or waiting out a delay
-	queued                // in its sweep's lane
-	reserved              // waiting for room on one worker
-	running
-	finished
-)
-
-// task is a Task that Do is waiting for.
+// task is a Task that calls of Do wait for.
 type task struct {
 	Task
-	sweep         *sweep // the first caller's, whose share it uses
+	home          sweepLane // with the first caller's sweep, whose share it uses
 	order, serial int64
-	callers       []string // the sweep of each call of Do
+	turn          chan func() // gives the function that publishes the task, once the stream has room
+	results       chan result
+	cancel        context.CancelFunc
+	done          chan struct{}
+	reply         []byte
+	err           error
 
-	state    state
-	position [2]int  // queued: in the lane's heaps
-	passed   int     // queued: how often a later task went first
-	host     *member // reserved
-	run      *run    // running
-
-	failures, deaths, holds int
-	failedOn                []string // workers
-	holdCause               string   // the last transient error
-	heldAt                  time.Time
-
-	done  chan struct{}
-	reply []byte
-	err   error
+	// The dispatcher's lock guards the rest.
+	callers  []string // the sweep of each call of Do
+	lane     lane
+	envelope envelope // of its message; Serial is 0 while there is none
+	sequence uint64   // of its message, once the stream has confirmed it
+	adopted  bool     // a worker has it from an earlier stream
+	failedOn []string // workers
+	heldBy   string   // the last transient error
+	heldAt   time.Time
 }
 
-// alone reports whether the task has died with enough workers to be kept away from other tasks.
-func (t *task) alone() bool { return t.deaths >= 2 }
-
-// earlyReply is the reply of an earlier coordinator's task, which came before Do asked for it.
-type earlyReply struct {
-	reply []byte
-	at    time.Time
-}
-
-// admit starts to track a task, taking over what an earlier coordinator began.
-func (d *Dispatcher) admit(spec Task, sweepName string, order int64) *task {
-	d.serial++
-	t := &task{Task: spec, sweep: d.sweep(sweepName), order: order, serial: d.serial, done: make(chan struct{})}
-	t.sweep.tasks++
-	d.tasks[t.ID] = t
-	if early, ok := d.early[t.ID]; ok {
-		delete(d.early, t.ID)
-		d.finish(t, early.reply, nil)
-	} else if r, ok := d.unclaimed[t.ID]; ok {
-		d.adopt(t, r)
-	} else {
-		t.sweep.push(t)
+// Do runs a task on some worker and returns its reply, which callers of one task share and must not change.
+//
+// Sweeps get about equal shares of the slots, and within a sweep a lower order goes first. When the contexts of all
+// callers have ended, the task is cancelled. A task that fails for good gives a *TaskError.
+func (d *Dispatcher) Do(ctx context.Context, sweep string, order int64, spec Task) (reply []byte, err error) {
+	if len(spec.Body) > MaxBody {
+		return nil, &TaskError{Cause: fmt.Sprintf("the task is %d bytes and a message holds %d", len(spec.Body), MaxBody)}
 	}
-	return t
-}
-
-func (d *Dispatcher) adopt(t *task, r *run) {
-	delete(d.unclaimed, t.ID)
-	d.loosen(t)
-	d.bind(t, r)
-	d.log.Info("adopted a running task", "task", t.ID, "worker", r.member.id)
-}
-
-func (d *Dispatcher) bind(t *task, r *run) {
-	t.state, t.run, r.task, r.alone = running, r, t, t.alone()
-	t.sweep.running++
-	r.member.remember(t.Affinity)
-}
-
-// loosen takes a task from wherever it is. Its run, if it has one, keeps its slot.
-func (d *Dispatcher) loosen(t *task) {
-	switch t.state {
-	case queued:
-		t.sweep.remove(t)
-	case reserved:
-		d.reserved = slices.DeleteFunc(d.reserved, func(other *task) bool { return other == t })
-		m := t.host
-		m.next, t.host = nil, nil
-		d.markFree(m)
-	case running:
-		t.sweep.running--
-		t.sweep.used += time.Since(t.run.started)
-		t.run.task, t.run = nil, nil
+	d.mu.Lock()
+	t := d.tasks[spec.ID]
+	if t == nil {
+		d.serial++
+		t = &task{
+			Task: spec, home: sweepLane{sweep, laneOf(spec)}, order: order, serial: d.serial,
+			turn: make(chan func(), 1), results: make(chan result, 2), done: make(chan struct{}),
+		}
+		var wanted context.Context
+		wanted, t.cancel = context.WithCancel(d.life)
+		d.tasks[t.ID] = t
+		go func() {
+			t.reply, t.err = d.retry(wanted, t)
+			close(t.done)
+		}()
 	}
-	t.state = loose
+	t.callers = append(t.callers, sweep)
+	d.mu.Unlock()
+	select {
+	case <-t.done:
+		reply, err = t.reply, t.err
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	i := slices.Index(t.callers, sweep)
+	if t.callers = slices.Delete(t.callers, i, i+1); len(t.callers) == 0 {
+		delete(d.tasks, t.ID)
+		t.cancel()
+	}
+	return reply, err
 }
 
-// finish answers the callers of a task, and cancels it if it is still running.
-func (d *Dispatcher) finish(t *task, reply []byte, err error) {
-	if t.state == running {
-		d.cancelRun(t.run)
+// retry sends a task until it is done or has no attempts left. JetStream itself retries a task whose worker dies.
+// A task that a worker hands back gets a new message, because a Nak would count as a death, and would go straight back
+// to a broken worker, which is always free.
+func (d *Dispatcher) retry(ctx context.Context, t *task) ([]byte, error) {
+	for setbacks := 0; ctx.Err() == nil; {
+		res := d.attempt(ctx, t)
+		failures, deaths := len(t.failedOn), t.envelope.Deaths
+		switch spent := 2*failures+deaths >= 2*d.config.Attempts; {
+		case res.Outcome == outcomeDone:
+			return res.reply, nil
+		case res.Outcome == outcomeDied, res.Outcome == outcomePermanent, res.Outcome == outcomeFailed && spent:
+			return nil, &TaskError{Cause: res.Cause, Attempts: failures + deaths}
+		case res.Outcome == outcomeFailed, res.Outcome == outcomeTransient:
+			setbacks++
+			sleep(ctx, backoff(setbacks, d.beat))
+		}
 	}
-	d.loosen(t)
-	t.state, t.reply, t.err = finished, reply, err
-	close(t.done)
-	delete(d.tasks, t.ID)
-	if t.sweep.tasks--; t.sweep.tasks == 0 {
-		delete(d.sweeps, t.sweep.name)
-	}
+	return nil, context.Cause(ctx)
 }
 
-// requeue puts a task back in its lane after a delay.
-func (d *Dispatcher) requeue(t *task, delay time.Duration) {
-	d.loosen(t)
-	if delay == 0 {
-		t.sweep.push(t)
-		return
+// attempt waits for room in the stream, publishes a task, and returns its result, or none if ctx ends.
+func (d *Dispatcher) attempt(ctx context.Context, t *task) (res result) {
+	d.change(func() { d.backlog.add(t) })
+	for res.Outcome == "" && ctx.Err() == nil {
+		select {
+		case publish := <-t.turn:
+			publish()
+		case res = <-t.results:
+		case <-ctx.Done():
+		}
 	}
-	d.after(delay, func() {
-		if t.state == loose {
-			t.sweep.push(t)
+	var withdraw func()
+	d.change(func() {
+		d.backlog.remove(t)
+		if s, sequence := d.stream, t.sequence; sequence != 0 && d.life.Err() == nil {
+			withdraw = func() { _ = s.DeleteMsg(d.life, sequence) } // At worst a worker starts it and is told to stop.
+		}
+		t.turn, t.sequence, t.adopted, t.envelope.Serial = make(chan func(), 1), 0, false, 0
+		d.metrics.attempts.WithLabelValues(outcomeDied).Add(float64(max(0, res.Deaths-t.envelope.Deaths)))
+		t.envelope.Deaths = max(t.envelope.Deaths, res.Deaths)
+		switch res.Outcome {
+		case outcomeFailed, outcomePermanent:
+			t.failedOn = append(t.failedOn, res.Worker)
+		case outcomeTransient:
+			t.heldBy, t.heldAt = res.Cause, time.Now()
 		}
 	})
+	if withdraw != nil {
+		withdraw()
+	}
+	return res
 }
 
-// retry requeues a task whose failure or death has been counted, or gives it up.
-func (d *Dispatcher) retry(t *task, m *member, cause string, delay time.Duration) {
-	attempts := t.failures + t.deaths
-	if 2*t.failures+t.deaths >= 2*d.config.Attempts {
-		d.finish(t, nil, &TaskError{Cause: cause, Worker: m.id, Attempts: attempts})
+// admit gives a task its turn in the stream, unless a worker is running it already. The caller holds mu.
+func (d *Dispatcher) admit(t *task) {
+	d.serial++
+	t.envelope = envelope{
+		ID: t.ID, Epoch: d.stream.epoch, Serial: d.serial, Memory: t.Memory,
+		Deaths: t.envelope.Deaths, MostDeaths: 2 * (d.config.Attempts - len(t.failedOn)),
+	}
+	if t.adopted = d.inherited[t.ID]; t.adopted {
 		return
 	}
-	d.log.Warn("task will be tried again", "task", t.ID, "worker", m.id, "attempts", attempts, "cause", cause)
-	d.requeue(t, delay)
-}
-
-// fail counts a failed attempt.
-func (d *Dispatcher) fail(t *task, m *member, cause string) {
-	t.failures++
-	t.failedOn = append(t.failedOn, m.id)
-	d.retry(t, m, cause, backoff(t.failures, 2*d.beat))
-}
-
-// hold requeues a task that could not run for no fault of its own. A worker that keeps reporting so is rested,
-// since the trouble may be its alone.
-func (d *Dispatcher) hold(t *task, m *member, cause string) {
-	t.holds++
-	t.holdCause, t.heldAt = cause, time.Now()
-	d.requeue(t, backoff(t.holds, 2*d.beat))
-
-	if m.holds++; m.holds == 1 {
-		d.log.Warn("worker is held up", "worker", m.id, "cause", cause)
+	for id, e := range d.roster.byID {
+		if len(t.failedOn) == 0 || e.suits(d.roster.required(t.lane.class)) && !slices.Contains(t.failedOn, id) {
+			t.envelope.Avoid = t.failedOn
+			break
+		}
 	}
-	m.holdCause, m.heldAt = cause, t.heldAt
-	if m.holds > 1 && !m.resting {
-		m.resting = true
-		d.after(backoff(m.holds-1, d.beat), func() {
-			m.resting = false
-			d.refresh(m)
-		})
+	s, name, e, open := d.stream, t.lane.name(), t.envelope, d.opener(t.lane)
+	t.turn <- func() {
+		sequence, err := uint64(0), open()
+		if err == nil {
+			sequence, err = s.publish(d.life, name, encode(e, t.Body))
+		}
+		s.doubted.CompareAndSwap(false, err != nil)
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		if t.envelope.Serial == e.Serial {
+			t.sequence = sequence
+		}
+	}
+}
+
+// settle ends a task's message with a result, and has attempt return it. The caller holds mu.
+func (t *task) settle(res result) {
+	if res.Serial == t.envelope.Serial || res.Outcome == outcomeLost {
+		t.sequence = 0 // The message needs no withdrawing.
+	}
+	t.envelope.Serial, t.adopted = 0, false
+	select {
+	case t.results <- res:
+	default: // It has an answer already.
 	}
 }
 
 // backoff returns the delay after the nth setback in a row.
-func backoff(n int, limit time.Duration) time.Duration {
-	return min(limit, 25*time.Millisecond<<min(n, 16))
+func backoff(n int, beat time.Duration) time.Duration {
+	return min(2*beat, 25*time.Millisecond<<min(n, 16))
+}
+
+// sleep waits, and returns false if ctx ended first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
 }

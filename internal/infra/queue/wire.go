@@ -7,118 +7,95 @@ import (
 	"fmt"
 	"strings"
 	"time"
-
-	"github.com/szsweep/szsweep/step"
 )
-
-// Protocol is the version of the messages in this file. The subjects, and the fields of beacon and heartbeat that
-// carry an id or a protocol, are the same in every version, so that a mismatch can be reported.
-const Protocol = 1
 
 // MaxBody is the largest body of a task, and the largest reply: NATS's default limit, less room for a header.
 const MaxBody = 1<<20 - 16<<10
 
 const (
-	subjectProbe   = "szsweep.probe"   // is there a coordinator?
-	subjectBeacon  = "szsweep.beacon"  // coordinator to everyone
-	subjectReports = "szsweep.reports" // workers to coordinator; one subject keeps each worker's in order
-	subjectWorker  = "szsweep.worker." // + worker: coordinator to one worker
-	subjectTasks   = "szsweep.tasks."  // + stream + "." + worker
-	streamPrefix   = "SZSWEEP_TASKS_"
-	doctorPrefix   = "SZSWEEP_DOCTOR_"
+	subjectProbe    = "szsweep.probe"     // asks for a beacon
+	subjectBeacon   = "szsweep.beacon"    // the same in every version, so that a mismatch can be reported
+	subjectResults  = "szsweep.results"   // from workers to the coordinator
+	subjectWorker   = "szsweep.worker."   // + worker: from the coordinator to one worker
+	subjectPresence = "szsweep.presence." // + worker: the bucket repeats each change here
+	subjectTasks    = "szsweep.tasks."    // + epoch + "." + lane
+	streamPrefix    = "SZSWEEP_TASKS_"    // + epoch
+	bucketPrefix    = "SZSWEEP_WORKERS_"  // + epoch
 )
 
-func protocol(version string) string {
-	return strings.TrimSuffix(fmt.Sprintf("%d.%s", Protocol, version), ".")
+// protocol joins the version of the messages in this file with that of the bodies.
+func protocol(version string) string { return "2." + version }
+
+func mismatch(worker, coordinator string) error {
+	return fmt.Errorf("the worker speaks protocol %s and the coordinator %s; run the same szsweep version on both",
+		worker, coordinator)
 }
 
-func taskSubject(stream, worker string) string { return subjectTasks + stream + "." + worker }
-
-// newID returns a random name that NATS allows in subjects, streams and consumers.
+// newID returns a random name that NATS allows in subjects, streams and keys.
 func newID() string { return strings.ToLower(rand.Text()[:12]) }
 
-// beacon announces a coordinator, once a beat.
-type beacon struct {
-	Protocol    string        `json:"protocol"`
-	Coordinator string        `json:"coordinator"`
-	Host        string        `json:"host"`
-	Started     int64         `json:"started"` // Unix nanoseconds; of two coordinators, the later gives way
-	Stream      string        `json:"stream"`
-	Lease       time.Duration `json:"lease"`
-	Store       string        `json:"store,omitempty"`
-}
-
-// beatOf returns the time between beacons and between heartbeats.
+// beatOf returns the time between beacons, and between a worker's heartbeats.
 func beatOf(lease time.Duration) time.Duration { return min(lease/5, time.Second) }
 
-// order is a message to workers, with one field set.
+// order is a message to workers: a beacon, or the id of a task that nobody waits for any more.
 type order struct {
 	Beacon *beacon `json:"beacon,omitempty"`
-	Cancel string  `json:"cancel,omitempty"` // a run
+	Cancel string  `json:"cancel,omitempty"`
 }
 
-// claim is one run of a task on a worker.
-type claim struct {
-	Run    string `json:"run"` // the coordinator's id, a dash and a number
-	Task   string `json:"task"`
-	Memory int64  `json:"memory,omitempty"`
+// beacon announces a coordinator, and where its tasks are.
+type beacon struct {
+	Protocol, Host, Store string
+	Started               int64  // in Unix nanoseconds; of two coordinators, the later gives way
+	Epoch                 string // names the stream and the bucket
+	Lease, Deadline       time.Duration
+	Lanes                 map[string]class // by consumer: what a worker must have to pull from it
 }
 
-// assignment starts a run. The task's body follows it.
-type assignment struct {
-	claim
-	Deadline time.Duration `json:"deadline"`
+// envelope comes before a task's body.
+type envelope struct {
+	ID, Epoch          string
+	Serial, Memory     int64    // Serial tells the task's messages apart
+	Deaths, MostDeaths int      // under earlier messages, and at which the task is given up
+	Avoid              []string // workers that must leave the task to others
 }
 
-// report is a message from a worker, with a heartbeat or a result. A result's reply follows it.
-type report struct {
-	Worker    string     `json:"worker"`
-	Heartbeat *heartbeat `json:"heartbeat,omitempty"`
-	Result    *result    `json:"result,omitempty"`
-}
-
-type heartbeat struct {
-	Protocol string     `json:"protocol"`
-	Host     string     `json:"host"`
-	Slots    int        `json:"slots"`
-	Memory   int64      `json:"memory,omitempty"`
-	Plugins  []step.Def `json:"plugins,omitempty"`
-	Stream   string     `json:"stream,omitempty"` // the one that it takes tasks from
-	Holds    []claim    `json:"holds,omitempty"`
-	Done     int64      `json:"done"`
-	Problem  string     `json:"problem,omitempty"` // why it takes no tasks
-	Veteran  bool       `json:"veteran,omitempty"` // it has worked for another coordinator
-	Leaving  bool       `json:"leaving,omitempty"`
-}
-
-type outcome string
-
+// The outcomes of an attempt.
 const (
-	outcomeDone      outcome = "done"
-	outcomeFailed    outcome = "failed"
-	outcomePermanent outcome = "permanent"
-	outcomeTransient outcome = "transient"
-	outcomeReturned  outcome = "returned" // cancelled, or handed back unfinished
+	outcomeDone      = "done"
+	outcomeFailed    = "failed"
+	outcomePermanent = "permanent"
+	outcomeTransient = "transient"
+	outcomeReturned  = "returned" // handed back unfinished
+	outcomeDied      = "died"     // with its worker
+	outcomeLost      = "lost"     // with its stream
 )
 
+// result comes before a task's reply. Its envelope's Deaths include those that the delivery count showed.
 type result struct {
-	Run     string  `json:"run"`
-	Task    string  `json:"task"`
-	Outcome outcome `json:"outcome"`
-	Cause   string  `json:"cause,omitempty"`
+	envelope
+	Worker, Outcome, Cause string
+	Ack                    string // the subject that acknowledges the task's message
+	Seconds                float64
+	reply                  []byte
+}
+
+// presence is a worker's entry in the bucket.
+type presence struct {
+	WorkerInfo
+	Protocol string            `json:"protocol"`
+	Capacity int               `json:"capacity"` // how many tasks it takes at once, or 0 if it takes none
+	Memory   int64             `json:"memory"`
+	Holds    map[string]string `json:"holds"` // the epoch of each task, by id
 }
 
 // encode returns a message: a line of JSON, then the body as it is.
 func encode(header any, body []byte) []byte {
-	line, err := json.Marshal(header)
-	if err != nil {
-		panic(fmt.Sprintf("queue: %v", err))
-	}
-	message := make([]byte, 0, len(line)+1+len(body))
-	return append(append(append(message, line...), '\n'), body...)
+	line, _ := json.Marshal(header) // Work has checked the plugins, and all else has a JSON form.
+	return append(append(line, '\n'), body...)
 }
 
-func decode(message []byte, header any) (body []byte, err error) {
+func decode(message []byte, header any) (body []byte, ok bool) {
 	line, body, _ := bytes.Cut(message, []byte{'\n'})
-	return body, json.Unmarshal(line, header)
+	return body, json.Unmarshal(line, header) == nil
 }

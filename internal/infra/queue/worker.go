@@ -4,23 +4,22 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"os"
 	"runtime"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
-	"github.com/nats-io/nats.go/jetstream"
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/step"
 )
 
-// leaveWait is how long a worker that has handed its tasks back waits for their handlers to return.
+// leaveWait is how long a worker that is told to stop waits for its handlers to return.
 const leaveWait = 3 * time.Second
 
 // Handler does a task. It may be called again for a task that it has done, and should return soon after ctx ends.
@@ -31,6 +30,8 @@ type Handler func(ctx context.Context, body []byte) (reply []byte, err error)
 type WorkConfig struct {
 	// Slots is how many tasks run at once. The default is the number of processors.
 	Slots int
+	// Ahead returns how many tasks to take besides. The handler must then keep to the slots itself.
+	Ahead func() int
 	// Memory bounds the sum of the running tasks' Memory. A larger task runs alone. The default is no bound.
 	Memory  int64
 	Plugins []step.Def
@@ -42,29 +43,33 @@ type WorkConfig struct {
 	Metrics      prometheus.Registerer
 }
 
+// worker is the state of one call of Work. Only that call's goroutine uses it, apart from busy.
 type worker struct {
-	id       string
-	conn     *Conn
-	config   WorkConfig
-	handler  Handler
-	log      *slog.Logger
-	metrics  *attemptMetrics
-	wake     chan struct{} // the beacon changed, or the consumer failed
-	handlers sync.WaitGroup
+	WorkConfig
+	conn    *Conn
+	handler Handler
+	metrics metrics
+	self    presence
+	beacon  beacon
+	puller  *puller
+	store   string // the id that has been confirmed
+	refusal error  // why the coordinator's store is not confirmed
 
-	// mu guards the rest. Reports are sent under it, which keeps results and heartbeats in order.
-	mu     sync.Mutex
-	self   heartbeat
-	beacon beacon // the latest
-	broken bool   // the consumer must be made again
-	runs   map[string]*attempt
-	unsent []unsent
+	held     map[string]*attempt // by task
+	pending  *attempt            // one of them, which waits for memory
+	ended    chan *attempt
+	busy     atomic.Int64 // handlers that have not returned, even those that were given up
+	memory   int64        // that they need
+	unsent   [][]byte     // results that wait for NATS to come back
+	setbacks int          // transient errors in a row
+	setback  string       // the last of them
+	resting  time.Time    // until when it takes no task
 }
 
-// Work does tasks until ctx ends, then hands back the unfinished ones at once and returns nil. It waits for a
-// coordinator and outlives any number of them. It fails if one speaks another protocol, or if c closes for good.
+// Work does tasks until ctx ends, then hands back the unfinished ones and returns nil. It waits for a coordinator and
+// outlives any number of them. It fails if one speaks another protocol, or if NATS shuts it out for good.
 func Work(ctx context.Context, c *Conn, config WorkConfig, h Handler) error {
-	config.Slots = cmp.Or(config.Slots, runtime.GOMAXPROCS(0))
+	config.Slots, config.Memory = cmp.Or(config.Slots, runtime.GOMAXPROCS(0)), cmp.Or(config.Memory, math.MaxInt64/2)
 	if config.Slots < 0 || config.Memory < 0 {
 		return fault.Inputf("a worker's slots and memory must be positive")
 	}
@@ -73,217 +78,172 @@ func Work(ctx context.Context, c *Conn, config WorkConfig, h Handler) error {
 	}
 	host, _ := os.Hostname() // only for messages
 	w := &worker{
-		id: newID(), conn: c, config: config, handler: h, wake: make(chan struct{}, 1), runs: map[string]*attempt{},
-		self: heartbeat{
-			Protocol: protocol(config.Version), Host: host, Slots: config.Slots, Memory: config.Memory, Plugins: config.Plugins,
-		},
+		WorkConfig: config, conn: c, handler: h, metrics: newMetrics(config.Metrics, "szsweep_worker_"),
+		puller: newPuller(c, config.Slots), held: map[string]*attempt{}, ended: make(chan *attempt, 64*config.Slots),
+		beacon: beacon{Lease: DefaultLease}, self: presence{Protocol: protocol(config.Version), Memory: config.Memory},
 	}
-	w.log = cmp.Or(config.Log, slog.New(slog.DiscardHandler)).With("worker", w.id)
-	w.metrics = newWorkMetrics(w)
-	defer func() { w.metrics.unregister() }()
-	if err := w.metrics.register(config.Metrics); err != nil {
-		return err
-	}
-	for _, subject := range []string{subjectBeacon, subjectWorker + w.id} {
-		s, err := c.nats.Subscribe(subject, w.onOrder)
+	w.self.WorkerInfo = WorkerInfo{ID: newID(), Host: host, Slots: w.Slots, Plugins: w.Plugins}
+	w.Log = cmp.Or(w.Log, slog.New(slog.DiscardHandler)).With("worker", w.self.ID)
+	w.metrics.gauge("slots", "Tasks that this worker runs at once.", func() int { return w.Slots })
+	w.metrics.gauge("busy_slots", "Tasks that this worker is running.", w.busySlots)
+	orders := make(chan *nats.Msg, 64+64*w.Slots)
+	for _, subject := range []string{subjectBeacon, subjectWorker + w.self.ID} {
+		s, err := c.nats.ChanSubscribe(subject, orders)
 		if err != nil {
-			return fmt.Errorf("NATS at %s: %w", c, err)
+			return c.blame(err)
 		}
 		defer func() { _ = s.Unsubscribe() }() // fails only if the connection is closed
 	}
-
+	_ = c.nats.PublishRequest(subjectProbe, subjectWorker+w.self.ID, nil) // Otherwise a beacon comes within a beat.
 	ctx, cancel := context.WithCancel(ctx)
-	var beating sync.WaitGroup
-	beating.Go(func() { w.keepBeating(ctx) })
-	err := w.follow(ctx)
+	err := w.serve(ctx, orders)
 	cancel()
-	beating.Wait()
-	w.leave()
+	w.leave(err == nil)
 	return err
 }
 
-func (w *worker) onOrder(m *nats.Msg) {
-	var o order
-	if _, err := decode(m.Data, &o); err != nil {
-		return
-	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if a := w.runs[o.Cancel]; a != nil {
-		a.cancel()
-	}
-	if o.Beacon == nil || *o.Beacon == w.beacon {
-		return
-	}
-	if o.Beacon.Coordinator != w.beacon.Coordinator {
-		w.self.Veteran = w.beacon.Coordinator != ""
-		if w.self.Veteran {
-			w.sendHeartbeat() // answers the roll call
-		}
-	}
-	w.beacon = *o.Beacon
-	w.signal()
-}
-
-func (w *worker) signal() {
-	select {
-	case w.wake <- struct{}{}:
-	default:
-	}
-}
-
-func (w *worker) beat() time.Duration {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.beacon.Lease < shortestLease {
-		return beatOf(shortestLease) * 5 // no coordinator yet, and its lease may be short
-	}
-	return beatOf(w.beacon.Lease)
-}
-
-func (w *worker) keepBeating(ctx context.Context) {
-	for connected := true; ; {
-		w.mu.Lock()
-		sent := w.sendHeartbeat()
-		w.mu.Unlock()
-		if sent && !connected {
-			w.log.Info("NATS is back")
-		} else if !sent && connected {
-			w.log.Warn("NATS unreachable; running tasks go on", "nats", w.conn.name)
-		}
-		if connected = sent; !sleep(ctx, w.beat()) {
-			return
-		}
-	}
-}
-
-// sendHeartbeat sends the results that are still owed, and then a heartbeat.
-func (w *worker) sendHeartbeat() bool {
-	w.sendResults()
-	h := w.self
-	for _, a := range w.runs {
-		h.Holds = append(h.Holds, a.claim)
-	}
-	for _, u := range w.unsent {
-		h.Holds = append(h.Holds, u.claim)
-	}
-	return w.conn.nats.Publish(subjectReports, encode(report{Worker: w.id, Heartbeat: &h}, nil)) == nil
-}
-
-// follow keeps the worker attached to the stream that the latest beacon names.
-func (w *worker) follow(ctx context.Context) error {
-	var (
-		consuming jetstream.ConsumeContext
-		attached  beacon
-		retry     <-chan time.Time
-	)
-	detach := func() {
-		if consuming != nil {
-			consuming.Stop()
-			consuming = nil
-		}
-	}
-	defer detach()
+func (w *worker) serve(ctx context.Context, orders <-chan *nats.Msg) error {
+	beat, again := time.NewTimer(0), time.NewTimer(0)
 	for {
 		select {
 		case <-ctx.Done():
 			return nil
 		case <-w.conn.closed:
 			return w.conn.closeCause()
-		case <-w.wake:
-		case <-retry:
+		case m := <-orders:
+			if w.onOrder(m) {
+				beat.Reset(0)
+			}
+		case m := <-w.puller.messages:
+			w.onTask(m, w.room() > 0)
+		case a := <-w.ended:
+			w.onEnd(a)
+		case <-again.C:
+		case <-beat.C:
+			if err := w.heartbeat(ctx); err != nil {
+				return err
+			}
+			beat.Reset(beatOf(max(w.beacon.Lease, shortestLease)))
 		}
-		w.mu.Lock()
-		b, broken := w.beacon, w.broken
-		w.broken = false
-		w.mu.Unlock()
-		if b.Protocol != w.self.Protocol {
-			return errors.New(mismatch(w.self.Protocol, b.Protocol))
+		w.startPending(ctx)
+		if w.capacity() != w.self.Capacity {
+			w.report()
 		}
-		if consuming != nil && b == attached && !broken {
-			continue
+		if wait := cmp.Or(w.puller.ask(w.room(), &w.beacon, &w.self), time.Until(w.resting)); wait > 0 {
+			again.Reset(wait)
 		}
-		detach()
-		var err error
-		consuming, err = w.attach(ctx, b)
-		if ctx.Err() != nil {
-			return nil
-		}
-		w.setAttached(b.Stream, err)
-		if retry = nil; err != nil {
-			retry = time.After(w.beat())
-			continue
-		}
-		if b.Coordinator != attached.Coordinator {
-			w.log.Info("joined the coordinator", "host", b.Host, "slots", w.config.Slots)
-		}
-		attached = b
 	}
 }
 
-func (w *worker) attach(ctx context.Context, b beacon) (jetstream.ConsumeContext, error) {
-	if b.Store != "" && w.config.ConfirmStore != nil {
-		if err := w.config.ConfirmStore(ctx, b.Store); err != nil {
-			return nil, err
-		}
+// onOrder reports whether the order names a new stream.
+func (w *worker) onOrder(m *nats.Msg) (moved bool) {
+	var o order
+	decode(m.Data, &o)
+	if a := w.held[o.Cancel]; a != nil && a.cancel != nil {
+		a.cancel()
 	}
-	consumer, err := w.conn.makeConsumer(ctx, b.Stream, w.id, b.Lease)
-	if err != nil {
-		return nil, fmt.Errorf("the coordinator or its stream is gone: %w", err)
+	if o.Beacon == nil {
+		return false
 	}
-	// Pulling ahead hoards nothing, since the stream holds only tasks for which this worker has a free slot.
-	return consumer.Consume(func(m jetstream.Msg) { w.onAssignment(ctx, b.Stream, m) },
-		jetstream.PullMaxMessages(max(256, 2*w.config.Slots)),
-		jetstream.PullHeartbeat(2*time.Second),
-		jetstream.ConsumeErrHandler(func(jetstream.ConsumeContext, error) {
-			// The library calls this under locks of its own.
-			time.AfterFunc(beatOf(b.Lease), func() {
-				w.mu.Lock()
-				defer w.mu.Unlock()
-				if w.self.Stream == b.Stream {
-					w.broken = true
-					w.signal()
-				}
-			})
-		}))
+	if moved = o.Beacon.Epoch != w.beacon.Epoch || o.Beacon.Protocol != w.beacon.Protocol; moved {
+		w.Log.Info("joined the coordinator", "host", o.Beacon.Host, "slots", w.Slots)
+		w.puller.revoke()
+	}
+	w.beacon = *o.Beacon
+	return moved
 }
 
-func (w *worker) setAttached(stream string, err error) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if err == nil {
-		w.self.Stream, w.self.Problem = stream, ""
-	} else {
-		if w.self.Problem == "" {
-			w.log.Warn("waiting to take tasks", "cause", err)
+// heartbeat renews the leases of the worker's tasks and its entry in the bucket.
+func (w *worker) heartbeat(ctx context.Context) error {
+	w.sendResults()
+	for _, a := range w.held {
+		if a.cancel != nil && time.Since(a.deadline) > quietBeats*beatOf(w.beacon.Lease) {
+			w.answer(a.result(outcomeFailed, overdue(w.beacon.Deadline))) // The handler does not heed its deadline.
+			delete(w.held, a.ID)
+		} else if a.Epoch == w.beacon.Epoch {
+			_ = w.conn.nats.Publish(a.ack, []byte("+WPI")) // InProgress; a lease outlasts a few that are lost.
 		}
-		w.self.Stream, w.self.Problem = "", clip(err.Error())
 	}
-	w.sendHeartbeat()
+	if w.beacon.Protocol != "" && w.beacon.Protocol != w.self.Protocol {
+		w.refusal = mismatch(w.self.Protocol, w.beacon.Protocol)
+		w.report()
+		return w.refusal
+	}
+	if id := w.beacon.Store; id != w.store {
+		if w.refusal = nil; id != "" && w.ConfirmStore != nil {
+			w.refusal = w.ConfirmStore(ctx, id)
+		}
+		if w.refusal == nil {
+			w.store = id
+		}
+	}
+	w.report()
+	return w.conn.blame(nil)
 }
 
-// leave hands the worker's tasks back. Their contexts have ended.
-func (w *worker) leave() {
-	w.mu.Lock()
-	w.self.Leaving = true
-	if len(w.runs) > 0 {
-		w.log.Info("handing tasks back", "tasks", len(w.runs))
+// capacity returns how many tasks the worker takes at once.
+func (w *worker) capacity() int {
+	stuck := len(w.held) == 0 && w.busySlots() == w.Slots
+	switch {
+	case stuck || w.beacon.Store != w.store || w.beacon.Protocol != w.self.Protocol:
+		return 0
+	case w.Ahead != nil:
+		return w.Slots + w.Ahead()
 	}
-	// A refused worker does not say goodbye, so that the coordinator shows the reason for a lease.
-	if w.beacon.Protocol == "" || w.beacon.Protocol == w.self.Protocol {
-		w.sendHeartbeat()
+	return w.Slots
+}
+
+// room returns how many more tasks the worker takes now.
+func (w *worker) room() int {
+	if w.pending != nil || w.memory >= w.Memory || time.Now().Before(w.resting) {
+		return 0
 	}
-	w.mu.Unlock()
-	returned := make(chan struct{})
-	go func() {
-		w.handlers.Wait()
-		close(returned)
-	}()
-	select {
-	case <-returned:
-	case <-time.After(leaveWait):
+	return max(0, w.capacity()-int(w.busy.Load()))
+}
+
+func (w *worker) busySlots() int { return min(w.Slots, int(w.busy.Load())) }
+
+// report puts the worker's entry in the bucket, without waiting for an answer.
+func (w *worker) report() {
+	problem := w.setback
+	if w.self.Capacity = w.capacity(); w.self.Capacity == 0 && w.refusal != nil {
+		problem = clip(w.refusal.Error())
+	} else if len(w.held) == 0 && w.busySlots() == w.Slots {
+		problem = "every slot is stuck in a task that is past its deadline; restart the worker"
 	}
-	if w.conn.Healthy() == nil {
-		_ = w.conn.nats.FlushTimeout(time.Second) // otherwise the lease runs out
+	if problem != "" && w.self.Problem == "" {
+		w.Log.Warn("held up", "cause", problem)
 	}
+	w.self.Problem, w.self.Busy, w.self.Holds = problem, w.busySlots(), map[string]string{}
+	for id, a := range w.held {
+		w.self.Holds[id] = a.Epoch
+	}
+	_ = w.conn.nats.Publish(w.key(), encode(w.self, nil)) // The next heartbeat repeats it.
+}
+
+func (w *worker) key() string { return "$KV." + bucketPrefix + w.beacon.Epoch + "." + w.self.ID }
+
+// leave hands back the worker's tasks, whose contexts have ended. A worker that was refused leaves its entry, so that
+// the coordinator shows the reason for a lease.
+func (w *worker) leave(deleteEntry bool) {
+	w.puller.revoke()
+	_ = w.conn.nats.FlushTimeout(time.Second) // Then all that was on its way has come.
+	for len(w.puller.messages) > 0 {
+		w.onTask(<-w.puller.messages, false)
+	}
+	for end := time.After(leaveWait); w.busy.Load() > 0 && end != nil; {
+		select {
+		case a := <-w.ended:
+			w.onEnd(a)
+		case <-end:
+			end = nil
+		}
+	}
+	for _, a := range w.held {
+		w.answer(a.result(outcomeReturned, ""))
+	}
+	if deleteEntry {
+		_ = w.conn.nats.PublishMsg(&nats.Msg{Subject: w.key(), Header: nats.Header{"KV-Operation": {"DEL"}}})
+	}
+	_ = w.conn.nats.FlushTimeout(time.Second) // Otherwise the leases run out.
 }
