@@ -41,6 +41,9 @@ type CoordinatorOptions struct {
 	// Lease is how long a silent worker keeps its tasks, and Deadline how long one attempt at a task may take.
 	// They have defaults.
 	Lease, Deadline time.Duration
+	// Job names the batch job that the coordinator serves, where several share a store. It then resumes only that job's
+	// sweeps, and when it stops they end as interrupted.
+	Job string
 	// Ready, if set, is called once with the URLs that clients and workers can then use.
 	Ready func(apiURL, natsURL string)
 }
@@ -96,7 +99,7 @@ func (c *Client) coordinate(
 	defer arch.Close()
 	registry, metrics := newMetrics()
 	coord, err := coordinator.New(ctx, coordinator.Config{Conn: conn, Archive: arch, Lease: o.Lease, Deadline: o.Deadline,
-		Service: true, Log: log, Metrics: registry})
+		Service: true, Job: o.Job, Log: log, Metrics: registry})
 	if err != nil {
 		return err
 	}

@@ -30,7 +30,10 @@ type Config struct {
 	// Service is set for a coordinator with workers of its own. It resumes the sweeps that were running,
 	// and watches the store.
 	Service bool
-	Log     *slog.Logger
+	// Job names the batch job that a service belongs to, if it does. A service resumes only the sweeps of its own job,
+	// and a job's sweeps end with its coordinator, as interrupted.
+	Job string
+	Log *slog.Logger
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
 }
@@ -40,7 +43,9 @@ type Coordinator struct {
 	archive    *archive.Archive
 	dispatcher *queue.Dispatcher
 	log        *slog.Logger
+	job        string
 	runs       runTable
+	locks      nameLocks
 
 	life       context.Context // ends when the coordinator closes
 	end        context.CancelCauseFunc
@@ -60,7 +65,8 @@ func New(ctx context.Context, cfg Config) (*Coordinator, error) {
 			return nil, err
 		}
 	}
-	c := &Coordinator{archive: cfg.Archive, log: cfg.Log}
+	c := &Coordinator{archive: cfg.Archive, log: cfg.Log, job: cfg.Job}
+	c.locks = nameLocks{store: cfg.Archive.Store, held: map[string]*nameLock{}}
 	if c.dispatcher, err = queue.NewDispatcher(ctx, cfg.Conn, dispatch); err != nil {
 		return nil, err
 	}
@@ -75,8 +81,13 @@ func New(ctx context.Context, cfg Config) (*Coordinator, error) {
 	return c, nil
 }
 
-// Close stops the coordinator. Tasks on workers go on, and the next coordinator adopts them.
+// Close stops the coordinator. Unless it belongs to a job, tasks on workers go on and the next coordinator adopts them.
 func (c *Coordinator) Close() {
+	if c.job != "" {
+		for _, r := range c.runs.all() {
+			r.stop(errInterrupted)
+		}
+	}
 	c.dispatcher.Close()
 	c.end(errReleased)
 	c.background.Wait()

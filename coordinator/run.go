@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
+
 	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/engine/estimate"
 	"github.com/szsweep/szsweep/internal/engine/progress"
@@ -33,7 +35,7 @@ const flushInterval = 500 * time.Millisecond
 
 // run is one revision of a sweep, from its start or resumption to its end. It is safe for concurrent use.
 type run struct {
-	head       archive.Head
+	head       history.Head
 	study      *study.Study
 	archive    *archive.Archive
 	dispatcher *queue.Dispatcher
@@ -54,7 +56,7 @@ type run struct {
 }
 
 // newRun prepares a run without starting it.
-func (c *Coordinator) newRun(h archive.Head, s *study.Study) (*run, error) {
+func (c *Coordinator) newRun(h history.Head, s *study.Study) (*run, error) {
 	r := &run{
 		head: h, study: s, archive: c.archive, dispatcher: c.dispatcher, storeError: c.storeError, log: c.log,
 		resolver: resolve.New(h.Name, c.archive.Store, c.dispatcher),
@@ -102,17 +104,27 @@ func (r *run) status() api.Sweep {
 
 // execute runs the sweep to its end, and records its outcome unless it has been released. It then calls report, with
 // the reason if the outcome could not be recorded, before it wakes those who wait for the run.
-func (r *run) execute(report func(error)) {
+func (r *run) execute(report func(*unrecorded)) {
 	defer close(r.done)
 	defer r.cancel(nil)
-	err := parallel.Protect(r.sweep)
-	logPanic(r.log, r.head.Name, err)
-	err = parallel.Protect(func() error { return r.finish(cmp.Or(context.Cause(r.ctx), err)) })
-	if err != nil {
-		r.log.Error("cannot record the outcome", "sweep", r.head.Name, "error", err)
-		logPanic(r.log, r.head.Name, err)
+	cause := parallel.Protect(r.sweep)
+	logPanic(r.log, r.head.Name, cause)
+	cause = cmp.Or(context.Cause(r.ctx), cause)
+	err := parallel.Protect(func() error { return r.finish(cause) })
+	if err == nil {
+		report(nil)
+		return
 	}
-	report(err)
+	r.log.Error("cannot record the outcome", "sweep", r.head.Name, "error", err)
+	logPanic(r.log, r.head.Name, err)
+	s := blankSweep(r.head)
+	r.resolver.Report(&s)
+	s.State, s.Updated = api.Stopped, time.Now().UTC()
+	s.Error = "the sweep's outcome could not be stored: " + err.Error() + "; mend that and submit the sweep again"
+	if cause != nil {
+		s.Error = cause.Error() + "; " + s.Error
+	}
+	report(&unrecorded{s, err})
 }
 
 // sweep runs the searches, and meanwhile keeps the index up to date.
@@ -171,6 +183,9 @@ func (r *run) finish(cause error) error {
 		s.State, s.Error = api.Stopped, cause.Error()
 	default:
 		s.State, s.Progress = api.Done, 1
+	}
+	if retry.CanPass(cause) { // The store has been waited for long enough.
+		return r.record(s)
 	}
 	// Only a sweep that ended by itself waits for a store that is away, and only until it is told to stop.
 	err := r.retrier.Do(r.ctx, func() error { return r.record(s) })

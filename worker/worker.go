@@ -1,14 +1,15 @@
 // Package worker takes tasks from a coordinator, runs them, and stores what they make.
 //
-// It serves the szsweep command: its configuration is made of that program's internal types.
+// Its configuration is made of szsweep's internal types. Other programs start a worker with szsweep.ServeWorker.
 package worker
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"log/slog"
+	"runtime"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -19,8 +20,11 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/infra/queue"
+	"github.com/szsweep/szsweep/internal/infra/retry"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/memo"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 )
 
 // Config is what a worker needs.
@@ -31,7 +35,7 @@ type Config struct {
 	Cache *store.Cache
 	// Signals finds the samples of recordings. Default: the store.
 	Signals signals.Source
-	// Slots is how many tasks run at once; each uses one core.
+	// Slots is how many tasks compute at once; each uses one core.
 	Slots int
 	// Memory is the budget in bytes for running tasks and for what is kept between them.
 	Memory int64
@@ -46,16 +50,28 @@ type Config struct {
 type worker struct {
 	Config
 	fitter *fit.Fitter
+	link   *link
+	slots  *slots
 }
 
-// Run works until ctx ends, and then hands its tasks back at once.
-func Run(ctx context.Context, cfg Config) error {
-	if cfg.Signals == nil {
-		cfg.Signals = signals.Stored{Store: cfg.Store}
+func newWorker(ctx context.Context, cfg Config) *worker {
+	cfg.Slots = cmp.Or(cfg.Slots, runtime.GOMAXPROCS(0))
+	return &worker{
+		Config: cfg, fitter: fit.New(inputs.Stored{Store: cfg.Store, Cache: cfg.Cache}, cfg.Memory, cfg.Scratch),
+		link: newLink(ctx, cfg.Store), slots: newSlots(cfg.Slots),
 	}
-	w := &worker{cfg, fit.New(inputs.Stored{Store: cfg.Store, Cache: cfg.Cache}, cfg.Memory, cfg.Scratch)}
-	work := queue.WorkConfig{Slots: cfg.Slots, Memory: cfg.Memory, Log: cfg.Log, Metrics: cfg.Metrics,
-		Version: keys.Build(), ConfirmStore: cfg.Store.Confirm}
+}
+
+// Run works until ctx ends, and then hands its tasks back.
+func Run(ctx context.Context, cfg Config) error {
+	w := newWorker(ctx, cfg)
+	work := queue.WorkConfig{
+		Slots: w.Slots, Memory: cfg.Memory, Log: cfg.Log, Metrics: cfg.Metrics,
+		Version: keys.Build(), ConfirmStore: cfg.Store.Confirm,
+	}
+	if w.link.distant {
+		work.Ahead = w.slots.ahead
+	}
 	if cfg.Metrics != nil {
 		watchCache(cfg.Metrics, cfg.Cache)
 	}
@@ -65,27 +81,17 @@ func Run(ctx context.Context, cfg Config) error {
 	return queue.Work(ctx, cfg.Conn, work, w.handle)
 }
 
+// handle does a task. The kind of its error decides whether and how the task is tried again.
 func (w *worker) handle(ctx context.Context, body []byte) ([]byte, error) {
-	var m task.Message
-	if err := json.Unmarshal(body, &m); err != nil {
-		return nil, queue.Permanent(fmt.Errorf("reading a task: %w", err))
-	}
-	var reply task.Reply
-	var err error
-	switch {
-	case m.Extract != nil:
-		reply.Made, err = w.extract(ctx, m.Extract)
-	case m.Fit != nil:
-		reply.Made, err = w.fit(ctx, m.Fit)
-	case m.Score != nil:
-		reply.Made, err = w.score(ctx, m.Score)
-	}
+	reply, err := w.do(ctx, body)
 	lost, isLost := errors.AsType[*inputs.LostError](err)
 	switch {
 	case isLost:
 		reply.Lost = lost.Key.String()
-	case errors.Is(err, store.ErrUnavailable), errors.Is(err, store.ErrRefused): // this worker's trouble, not the task's
+	case retry.CanPass(err): // This is the trouble of the store or of this worker, and not of the task.
 		return nil, queue.Transient(err)
+	case errors.As(err, new(rejection)) && ctx.Err() == nil:
+		reply.Rejected = err.Error()
 	case fault.IsInput(err):
 		return nil, queue.Permanent(err)
 	case err != nil:
@@ -94,19 +100,50 @@ func (w *worker) handle(ctx context.Context, body []byte) ([]byte, error) {
 	return json.Marshal(reply)
 }
 
-// lacking returns the places of the keys that the store does not have.
-func (w *worker) lacking(ctx context.Context, keys []keys.Key) ([]int, error) {
-	var places []int
-	for i, key := range keys {
-		has, err := w.Store.Has(ctx, key.String())
-		if err != nil {
-			return nil, err
-		}
-		if !has {
-			places = append(places, i)
-		}
+// do makes those outputs of a task that the store lacks. Only the computing takes a slot: from a distant store the
+// inputs are fetched before, and the outputs are written after.
+func (w *worker) do(ctx context.Context, body []byte) (reply task.Reply, err error) {
+	timer := w.slots.begin()
+	m, err := task.Decode(body, func(key keys.Key) ([]byte, error) {
+		return memo.Get(w.fitter.Memo, key, func() ([]byte, int64, error) {
+			data, err := w.fitter.Objects.Get(ctx, key)
+			return data, int64(len(data)), err
+		})
+	})
+	if err != nil {
+		return reply, err
 	}
-	return places, nil
+	j, err := w.job(ctx, m)
+	if err != nil {
+		return reply, err
+	}
+	var lacking []int
+	steps := []func() error{func() (err error) {
+		lacking, err = w.link.lacking(ctx, j.outputs)
+		return err
+	}}
+	if w.link.distant {
+		steps = append(steps, j.prefetch)
+	}
+	if err := parallel.Each(len(steps), func(i int) error { return steps[i]() }); err != nil || len(lacking) == 0 {
+		return reply, err
+	}
+	var made [][]byte
+	err = timer.compute(ctx, func() (err error) {
+		made, err = j.compute(lacking)
+		return err
+	})
+	if err == nil {
+		err = w.link.each(ctx, len(made), func(i int) error { return w.put(ctx, j.outputs[lacking[i]], made[i]) })
+	}
+	if err != nil {
+		return reply, err
+	}
+	timer.end()
+	if reply.Made = len(made); m.Score != nil {
+		reply.Include(lacking, made)
+	}
+	return reply, nil
 }
 
 func (w *worker) put(ctx context.Context, key keys.Key, data []byte) error {
@@ -114,11 +151,11 @@ func (w *worker) put(ctx context.Context, key keys.Key, data []byte) error {
 	if key.Kind == keys.Blocks {
 		put = w.Cache.Put
 	}
-	err := put(ctx, key.String(), data)
-	if err == nil {
-		w.Log.Info("computed", "key", key.String(), "bytes", len(data))
+	if err := put(ctx, key.String(), data); err != nil {
+		return rejection{err}
 	}
-	return err
+	w.Log.Info("computed", "key", key.String(), "bytes", len(data))
+	return nil
 }
 
 func watchCache(metrics prometheus.Registerer, cache *store.Cache) {

@@ -37,6 +37,7 @@ func (a *app) coordinator() *cobra.Command {
 	listenFlags(f, &o.Listen, "127.0.0.1:8080", "the API's `address`")
 	natsFlags(f, &o.NATS)
 	f.StringVar(&o.HostNATS, "nats-listen", "", "host NATS at this `address`, with the same token and certificate")
+	f.StringVar(&o.Job, "job", "", "the batch job's `id`, where jobs share a store: only its own sweeps are resumed")
 	f.DurationVar(&o.Lease, "lease", queue.DefaultLease, "how long a silent worker keeps its tasks")
 	f.DurationVar(&o.Deadline, "deadline", queue.DefaultDeadline, "how long one attempt at a task may take")
 	a.storeFlags(f)

@@ -39,7 +39,8 @@ stop() {
 }
 trap stop EXIT
 
-szsweep coordinator --listen "127.0.0.1:$api_port" --nats-listen "0.0.0.0:$nats_port" --home "$home" --store "$store" &
+szsweep coordinator --listen "127.0.0.1:$api_port" --nats-listen "0.0.0.0:$nats_port" --home "$home" --store "$store" \
+  --job "$SLURM_JOB_ID" &
 coordinator=$!
 until szsweep status --coordinator "http://127.0.0.1:$api_port" >/dev/null 2>&1; do
   kill -0 "$coordinator" 2>/dev/null || exit 1

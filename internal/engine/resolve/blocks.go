@@ -64,6 +64,11 @@ func (r *Resolver) Expect(ctx context.Context, s *study.Study, f pipeline.Fit) e
 
 // noteBlocks marks the blocks that a fit reads as needed. With expect set, it also adds their panels to the backlog.
 func (r *Resolver) noteBlocks(ctx context.Context, s *study.Study, f pipeline.Fit, expect bool) error {
+	reads := affinity(f)
+	if _, noted := r.noted.Load(reads); noted {
+		return nil
+	}
+	defer r.noted.Store(reads, true)
 	cuts, err := cutsOf(ctx, s, f)
 	for _, c := range cuts {
 		r.tracker.markNeeded(keys.Timeline(c.timelineSum))
@@ -155,13 +160,14 @@ func (r *Resolver) extract(ctx context.Context, req Request, t task.Extract, c c
 	r.counts.addChunks(api.Extraction{Asked: 1})
 	defer r.counts.addChunks(api.Extraction{Done: 1})
 	t.Families = task.Pick(t.Families, missing)
-	return r.run(ctx, req.Order, job{
+	_, err = r.run(ctx, req.Order, job{
 		kind: extractKind, message: task.Message{Extract: &t}, outputs: task.Pick(outputs, missing),
 		task: queue.Task{Memory: extractMemory},
 		inputs: func(recheck bool) error {
 			return r.ensureTimelines(ctx, req, []pipeline.Part{{Timeline: t.Timeline}}, recheck)
 		},
 	})
+	return err
 }
 
 func panelSums(panels []panel) []digest.Sum {

@@ -9,11 +9,10 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
-	"fmt"
+	"sync"
+	"sync/atomic"
 
 	"github.com/szsweep/szsweep/internal/engine/codec"
-	"github.com/szsweep/szsweep/internal/engine/inputs"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -38,6 +37,8 @@ type Resolver struct {
 	tracker    *tracker
 	panels     *panelBacklog
 	counts     *counts
+	noted      sync.Map     // the affinities of the fits whose blocks have been noted
+	lagging    atomic.Int64 // calls that wait for the store to show an object
 }
 
 // New returns a resolver whose tasks draw on the named sweep's share of the workers.
@@ -61,7 +62,7 @@ type Request struct {
 }
 
 // FitMemory estimates the bytes that one fit needs. It allows for a matrix, its sorted order and a classifier's copy.
-func FitMemory(p study.Plan) int64 { return 10 * p.Rows * int64(p.Columns) }
+func FitMemory(p study.Plan) int64 { return 10 * p.FitRows() * int64(p.Columns) }
 
 // Needed lists the objects that the sweep has needed so far, which gc must keep.
 func (r *Resolver) Needed() []digest.Sum { return r.tracker.needed() }
@@ -70,7 +71,12 @@ func (r *Resolver) Needed() []digest.Sum { return r.tracker.needed() }
 func (r *Resolver) Report(s *api.Sweep) { r.counts.report(s) }
 
 // Outage returns the error of the store that the resolver is waiting out, or nil.
-func (r *Resolver) Outage() error { return r.objects.outage() }
+func (r *Resolver) Outage() error {
+	if err := r.objects.outage(); err != nil || r.lagging.Load() == 0 {
+		return err
+	}
+	return errNotShown
+}
 
 // Get returns a stored object, or an [*inputs.LostError].
 func (r *Resolver) Get(ctx context.Context, key keys.Key) ([]byte, error) {
@@ -92,68 +98,86 @@ func (r *Resolver) Results(ctx context.Context, req Request, t task.Score) ([]co
 		return nil, err
 	}
 	results := make([]codec.Result, len(outputs))
-	missing := allIndices(len(outputs))
-	for attempt := range mostLosses {
-		missing, err = r.readResults(ctx, outputs, missing, results)
-		if err != nil {
-			return nil, err
+	missing, err := r.readResults(ctx, outputs, allIndices(len(outputs)), results, firstRequest)
+	if err != nil {
+		return nil, err
+	}
+	if len(missing) == 0 {
+		if firstRequest {
+			r.counts.add(scoreKind, api.Tasks{Reused: 1})
 		}
-		if len(missing) == 0 {
-			if attempt == 0 && firstRequest {
-				r.counts.add(scoreKind, api.Tasks{Reused: 1})
-			}
-			return results, nil
-		}
+		return results, nil
+	}
+	err = r.untilFound(ctx, func(bool) (lost bool, err error) {
 		rest := t
 		rest.Decisions = task.Pick(t.Decisions, missing)
 		if len(missing) < len(outputs) {
 			if fits, err = req.Study.Fits(ctx, rest); err != nil {
-				return nil, err
+				return false, err
 			}
 		}
-		err = r.run(ctx, req.Order, job{
+		reply, err := r.run(ctx, req.Order, job{
 			kind: scoreKind, message: task.Message{Score: &rest}, outputs: task.Pick(outputs, missing),
+			task:   queue.Task{Affinity: affinity(fits[0].Fit)},
 			inputs: func(recheck bool) error { return r.ensureFits(ctx, req, fits, recheck) },
 		})
 		if err != nil {
-			return nil, err
+			return false, err
 		}
-	}
-	return nil, fmt.Errorf("%s: %w", outputs[missing[0]], errKeepsLosing)
+		var unsent []int
+		for i, index := range missing {
+			if data, sent := reply.Results[i]; !sent {
+				unsent = append(unsent, index)
+			} else if err := json.Unmarshal(data, &results[index]); err != nil {
+				return false, err
+			}
+		}
+		missing, err = r.readResults(ctx, outputs, unsent, results, false)
+		return len(missing) > 0, err
+	})
+	return results, err
 }
 
 // readResults fills in those of the results at the given indices that the store has, and returns the other indices.
+// With unseen set, the sweep has not had these results made, so one that was not listed is not asked for.
 func (r *Resolver) readResults(
-	ctx context.Context, outputs []keys.Key, indices []int, results []codec.Result,
+	ctx context.Context, outputs []keys.Key, indices []int, results []codec.Result, unseen bool,
 ) (missing []int, err error) {
-	for _, i := range indices {
-		data, err := r.objects.get(ctx, outputs[i])
-		if errors.As(err, new(*inputs.LostError)) {
-			missing = append(missing, i)
-			continue
+	found := make([]bool, len(indices))
+	err = r.objects.each(len(indices), func(i int) error {
+		key := outputs[indices[i]]
+		if has, known := r.objects.listed(ctx, key); unseen && known && !has {
+			return nil
 		}
-		if err == nil {
-			err = json.Unmarshal(data, &results[i])
+		data, err := r.objects.get(ctx, key)
+		if isLost(err) {
+			return nil
+		} else if err != nil {
+			return err
 		}
-		if err != nil {
-			return nil, err
+		found[i] = true
+		return json.Unmarshal(data, &results[indices[i]])
+	})
+	for i, index := range indices {
+		if !found[i] {
+			missing = append(missing, index)
 		}
 	}
-	return missing, nil
+	return missing, err
 }
 
 // WithFits calls read once the fits are in the store. If read returns an [*inputs.LostError], it has what is lost made
 // again, and calls read again.
 func (r *Resolver) WithFits(ctx context.Context, req Request, fits []task.FitTask, read func() error) error {
-	for losses := range mostLosses {
-		if err := r.ensureFits(ctx, req, fits, losses > 0); err != nil {
-			return err
+	return r.untilFound(ctx, func(again bool) (lost bool, err error) {
+		if err := r.ensureFits(ctx, req, fits, again); err != nil {
+			return false, err
 		}
-		if err := read(); !errors.As(err, new(*inputs.LostError)) {
-			return err
+		if err := read(); !isLost(err) {
+			return false, err
 		}
-	}
-	return errKeepsLosing
+		return true, nil
+	})
 }
 
 // ensureFits returns once the fits and their timelines are stored. With recheck set, it looks for them again.
@@ -180,11 +204,12 @@ func (r *Resolver) ensureFit(ctx context.Context, req Request, f task.FitTask) e
 			return nil
 		}
 		f.Trees = task.Pick(f.Trees, missing)
-		return r.run(ctx, req.Order, job{
+		_, err = r.run(ctx, req.Order, job{
 			kind: fitKind, message: task.Message{Fit: &f}, outputs: task.Pick(outputs, missing),
 			task:   queue.Task{Plugin: f.Plugin, Affinity: affinity(f.Fit), Memory: req.Memory},
 			inputs: func(recheck bool) error { return r.ensureBlocks(ctx, req, f.Fit, recheck) },
 		})
+		return err
 	})
 }
 
@@ -199,13 +224,16 @@ func affinity(f pipeline.Fit) string {
 
 // ensureTimelines stores the timelines of a fit's parts, which only the coordinator can make.
 func (r *Resolver) ensureTimelines(ctx context.Context, req Request, parts []pipeline.Part, recheck bool) error {
-	for _, part := range parts {
-		sums := []digest.Sum{part.Timeline}
-		if recheck {
-			r.tracker.invalidate(sums)
-		}
-		err := r.tracker.ensure(ctx, sums, func([]int) error {
-			timeline, err := req.Study.Timeline(ctx, part.Timeline)
+	sums := make([]digest.Sum, len(parts))
+	for i, part := range parts {
+		sums[i] = part.Timeline
+	}
+	if recheck {
+		r.tracker.invalidate(sums)
+	}
+	return r.tracker.ensure(ctx, sums, func(indices []int) error {
+		return r.objects.each(len(indices), func(i int) error {
+			timeline, err := req.Study.Timeline(ctx, sums[indices[i]])
 			if err != nil {
 				return err
 			}
@@ -215,11 +243,7 @@ func (r *Resolver) ensureTimelines(ctx context.Context, req Request, parts []pip
 			}
 			return r.objects.put(ctx, keys.Timeline(sum), data)
 		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	})
 }
 
 func allIndices(n int) []int {

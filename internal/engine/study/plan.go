@@ -11,7 +11,6 @@ import (
 	"github.com/szsweep/szsweep/features/selection"
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/extract"
-	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
@@ -192,37 +191,9 @@ func measure(pool []*Timeline, p pipeline.Pipeline, target string) (Measure, err
 	return m, err
 }
 
-// Fits lists the fits that a score task reads, each once, with the ascending tree counts that it needs.
+// Fits lists the fits that a score task on the study's timelines reads.
 func (s *Study) Fits(ctx context.Context, t task.Score) ([]task.FitTask, error) {
-	var outerTrees, innerTrees []int
-	for _, d := range t.Decisions {
-		if outerTrees = append(outerTrees, d.Trees); d.Learned() {
-			innerTrees = append(innerTrees, d.Trees)
-		}
-	}
-	var fits []task.FitTask
-	indexOf := map[digest.Sum]int{}
-	add := func(f pipeline.Fit, trees []int) {
-		sum := keys.Fit(f)
-		at, ok := indexOf[sum]
-		if !ok {
-			at, indexOf[sum], fits = len(fits), len(fits), append(fits, task.FitTask{Fit: f, Keep: keys.Scores})
-		}
-		fits[at].Trees = slices.Compact(slices.Sorted(slices.Values(slices.Concat(fits[at].Trees, trees))))
-	}
-	for _, v := range t.Validations {
-		rounds, err := v.Rounds(ctx, s, len(innerTrees) > 0)
-		if err != nil {
-			return nil, err
-		}
-		for _, round := range rounds {
-			add(round.Fit, outerTrees)
-			for _, inner := range round.Inner {
-				add(inner.Fit, innerTrees)
-			}
-		}
-	}
-	return fits, nil
+	return t.Fits(ctx, s)
 }
 
 // Score returns the task that evaluates trials of one pipeline under a validation.

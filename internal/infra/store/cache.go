@@ -166,6 +166,9 @@ func (c *Cache) Put(ctx context.Context, key string, data []byte) error {
 	return nil
 }
 
+// Limit returns the most bytes that the cache holds.
+func (c *Cache) Limit() int64 { return c.limit }
+
 // Stats returns the counts so far.
 func (c *Cache) Stats() CacheStats {
 	c.mu.Lock()

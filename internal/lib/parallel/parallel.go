@@ -34,11 +34,18 @@ func Protect(f func() error) (err error) {
 
 // Each calls f for 0 to n-1, at most 4,096 at a time, and waits for every call. It returns a panic if there was one,
 // and otherwise the error of the lowest index, so that the error does not depend on timing.
-func Each(n int, f func(i int) error) error {
-	if n == 1 {
-		return Protect(func() error { return f(0) })
+func Each(n int, f func(i int) error) error { return Limit(n, 4096, f) }
+
+// Limit is like Each with at most the given number of calls at a time. With a limit of 1 it stops at the first error.
+func Limit(n, most int, f func(i int) error) error {
+	if n == 1 || most == 1 {
+		for i := range n {
+			if err := Protect(func() error { return f(i) }); err != nil {
+				return err
+			}
+		}
+		return nil
 	}
-	const most = 4096
 	errs := make([]error, n)
 	var next atomic.Int64
 	var running sync.WaitGroup

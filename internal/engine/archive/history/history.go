@@ -44,6 +44,8 @@ type Head struct {
 	First time.Time `json:"first"`
 	// Root is the data folder of a run on one machine. Such a sweep is never resumed by a coordinator.
 	Root string `json:"root,omitempty"`
+	// Job names the batch job whose coordinator runs the sweep, or is "". No other coordinator resumes it.
+	Job string `json:"job,omitempty"`
 	// Outcome names the stored leaderboards, once the sweep has ended.
 	Outcome digest.Sum `json:"outcome,omitzero"`
 	// Needs names the lists of objects that this revision used. Until it is done, earlier revisions' lists stay too.
@@ -87,7 +89,10 @@ func (y *History) readHead(ctx context.Context, key string) (Head, error) {
 	if err != nil {
 		return h, err
 	}
-	return h, json.Unmarshal(data, &h)
+	if err := json.Unmarshal(data, &h); err != nil {
+		return h, fmt.Errorf("%s is %w: %w", key, store.ErrDamaged, err)
+	}
+	return h, nil
 }
 
 // Head returns the head of the named sweep, or an error that suggests another name.
