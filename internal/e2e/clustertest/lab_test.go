@@ -14,12 +14,16 @@ import (
 	"testing"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
+	"github.com/szsweep/szsweep/internal/e2e/clustertest/s3proxy"
 )
 
 // setup says how a lab differs from one with an outside NATS, a folder store and a lease of three seconds.
 type setup struct {
 	s3, hosted, tls bool
-	lease           string
+	// proxied puts a proxy before S3, forgetful gives the coordinator a view of the store that remembers missing files,
+	// and threeServers makes NATS a cluster.
+	proxied, forgetful, threeServers bool
+	lease, job                       string
 }
 
 // lab is a cluster of processes on loopback.
@@ -29,7 +33,9 @@ type lab struct {
 	sweep *reference
 
 	s3          *rig.S3
+	proxy       *s3proxy.Proxy
 	nats        *rig.Process
+	natsServers map[string]*rig.Process
 	coordinator *rig.Process
 	workers     []*rig.Process // all that were ever started
 	logs        []*rig.Process // workers and coordinators
@@ -55,12 +61,22 @@ func newLab(t *testing.T, s setup) *lab {
 		l.storeFlags = []string{"--store", "s3://lab/sweeps", "--s3-endpoint", l.s3.Endpoint, "--s3-ca", l.s3.CAFile}
 		l.env = append(l.env, "AWS_ACCESS_KEY_ID="+rig.AccessKey, "AWS_SECRET_ACCESS_KEY="+rig.SecretKey)
 	}
+	if s.proxied {
+		l.proxy = s3proxy.Start(strings.TrimPrefix(l.s3.Endpoint, "http://"), 0)
+		t.Cleanup(l.proxy.Close)
+		l.storeFlags = append(l.storeFlags, "--s3-endpoint", l.proxy.URL)
+	}
+	if s.forgetful {
+		l.storeFlags = []string{"--store", forgetfulView(t, l.storeDir)}
+	}
 	if s.tls {
 		l.cert, l.key = rig.Certificate(t)
 		l.url, l.env = "https://"+l.apiAddress, append(l.env, "SSL_CERT_FILE="+l.cert)
 		l.natsFlags = append(l.natsFlags, "--nats-ca", l.cert)
 	}
-	if !s.hosted {
+	if s.threeServers {
+		l.startNATSCluster()
+	} else if !s.hosted {
 		l.startNATS()
 	}
 	l.startCoordinator()
@@ -78,6 +94,9 @@ func (l *lab) startNATS() {
 
 func (l *lab) coordinatorArgs(address, home string) []string {
 	args := []string{"coordinator", "--listen", address, "--home", home, "--lease", cmp.Or(l.lease, "3s"), "--log-format", "json"}
+	if l.job != "" {
+		args = append(args, "--job", l.job)
+	}
 	if l.tls {
 		args = append(args, "--tls-cert", l.cert, "--tls-key", l.key)
 	}

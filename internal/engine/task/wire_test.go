@@ -17,7 +17,8 @@ func roundTrip(t *testing.T, s Score) (inline, attached int) {
 		t.Fatal(err)
 	}
 	got, err := Decode(body, func(key keys.Key) ([]byte, error) { return attachments[key], nil })
-	if err != nil || !slices.Equal(got.Score.Keys(), s.Keys()) {
+	same := func(a, b validation.Validation) bool { return a.Subject == b.Subject && slices.Equal(a.Pool, b.Pool) }
+	if err != nil || !slices.EqualFunc(got.Score.Validations, s.Validations, same) {
 		t.Fatalf("the task changed on the way: %v", err)
 	}
 	for _, data := range attachments {
