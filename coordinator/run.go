@@ -7,9 +7,8 @@ import (
 	"log/slog"
 	"time"
 
-	"github.com/szsweep/szsweep/internal/engine/archive/history"
-
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/archive/history"
 	"github.com/szsweep/szsweep/internal/engine/estimate"
 	"github.com/szsweep/szsweep/internal/engine/progress"
 	"github.com/szsweep/szsweep/internal/engine/resolve"
