@@ -123,6 +123,9 @@ func TestRefusals(t *testing.T) {
 		{with("fft", "min", 150, "max", 160), 2, 200, true, "above 100 Hz"},
 		{with("fft", "min", 50), 2, 200, true, "min is above max"},
 		{with("var", "lag", 64), 256, 200, true, "the limit is"},
+		{with("plv"), 4096, 200, true, "the limit is"},
+		{with("correlation"), 4096, 200, true, "the limit is"},
+		{with("xcorr"), 1500, 200, true, "2248500 columns, and the limit is"},
 		{with("var"), 2, 200, false, `needs the parameter "lag"`},
 		{with("hils"), 2, 200, false, `"hills"`},
 	} {

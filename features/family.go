@@ -65,6 +65,7 @@ type family struct {
 type recipe struct {
 	// columns names the values in the order in which the extractor writes them.
 	columns  func(n *namer)
+	width    int // how many there are; planFamily counts them
 	warnings []string
 	// additive sets [Column.Log].
 	additive bool
@@ -128,8 +129,15 @@ func planFamily(s step.Step, l Layout) (recipe, string, error) {
 		err = tooShort(l, 2)
 	case f.pairs && len(l.Channels) < 2:
 		err = step.Inapplicable("it compares channels, and there is only one; use a family of single channels, such as se")
+	case f.pairs && l.pairs() > maxColumns:
+		err = step.Inapplicable("it would give a column or more for each of %.0f pairs of channels, and the limit is %d; "+
+			"keep fewer channels", l.pairs(), maxColumns)
 	default:
 		r, err = f.plan(s, l)
+	}
+	if err == nil { // counted before they are named, since names take far more memory than values do
+		r.columns(&namer{channels: l.Channels, visit: func([]int) { r.width++ }})
+		err = checkWidth(r.width)
 	}
 	if err != nil {
 		return recipe{}, "", fmt.Errorf("%s: %w", label, err)
@@ -159,6 +167,7 @@ func Columns(family step.Step, l Layout) (cols []Column, warnings []string, err 
 		return nil, nil, err
 	}
 	n := namer{family: family.Name, label: label, channels: l.Channels, additive: r.additive}
+	n.columns = make([]Column, 0, r.width)
 	r.columns(&n)
 	return n.columns, r.warnings, nil
 }
