@@ -88,6 +88,7 @@ func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (
 					plan, err := s.Plan(l, trials[0])
 					var fits []task.FitTask
 					if err == nil {
+						p.warn(plan.Warnings)
 						fits, err = s.Fits(ctx, s.Score(plan.Validation, trials))
 					}
 					if errors.Is(err, step.ErrInapplicable) {
@@ -104,6 +105,16 @@ func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (
 	}
 	p.PermutedFits = p.Permutations * *p.Fits
 	return p, nil
+}
+
+// warn adds those warnings of a plan that are new, up to a number that can still be read.
+func (p *Preview) warn(warnings []string) {
+	const most = 200
+	for _, warning := range warnings {
+		if len(p.Warnings) < most && !slices.Contains(p.Warnings, warning) {
+			p.Warnings = append(p.Warnings, warning)
+		}
+	}
 }
 
 func (p *Preview) count(fits []task.FitTask, seen map[keys.Key]bool, has func(keys.Key) (bool, error)) error {

@@ -54,6 +54,15 @@ func TestAWindowLongerThanTheRecordingsIsSkipped(t *testing.T) {
 	}
 }
 
+func TestAPreviewGivesTheWarningsOfItsPlans(t *testing.T) {
+	const source = "space: {features: {var: {lag: 64}}, classifier: [logistic, extra_trees]}"
+	s := newStudy(t, revisionOf(source, clipsOf("ann: E1 E2 E3 E4 E5 E6")))
+	p, err := s.Preview(t.Context(), nothingStored)
+	if n := strings.Count(strings.Join(p.Warnings, "\n"), "the fit is exact and says little"); err != nil || n != 1 {
+		t.Error(p.Warnings, err)
+	}
+}
+
 func TestAPlanMeasuresItsMatrix(t *testing.T) {
 	s := newStudy(t, spaceOf("window: {stack: [1s, 2s]}, scope: generalized", "ann: E1 E2 E3", "bob: E1 E2"))
 	// Each of 12 clips of 4 s has three rows, and each of two windows has a column for both shared channels.
