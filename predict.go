@@ -196,6 +196,10 @@ func (c *Client) score(ctx context.Context, p Prediction, set *dataset.Set) (*Pr
 		return nil, err
 	}
 	c.warn(warnings...)
+	if scored, warnings, err = predict.Matching(scored, p.Read.SkipUnreadable); err != nil {
+		return nil, err
+	}
+	c.warn(warnings...)
 	c.warn(predict.Learned(p.Model.file, scored)...)
 	plugins, err := c.Plugins(ctx)
 	if err != nil {

@@ -143,6 +143,12 @@ func TestPredictSaysHowARecordingDiffers(t *testing.T) {
 	same, other := d.path("new/same.csv"), d.path("new/other.csv")
 	d.refused("only for sim_rat_a, sim_rat_b, sim_rat_c; borrow one with --subject", "predict", "s", same, "--rate", "200")
 	d.refused("other.csv: it lacks the model's channels "+r.Channels[0], "predict", "s", other, "--rate", "200", "--subject", "sim_rat_a")
+	both := []string{"predict", "s", d.path("new"), "--rate", "200", "--subject", "sim_rat_a"}
+	d.refused("--skip-unreadable leaves the file out", both...)
+	kept, said, _ := d.try(append(both, "--skip-unreadable")...)
+	if d.contains(said, "left out: other.csv: it lacks"); strings.Count(kept, "same.csv") != 5 || strings.Contains(kept, "other") {
+		t.Errorf("five windows of the file that matches:\n%s", kept)
+	}
 	d.refused("it is sampled at 256 Hz", "predict", "s", same, "--rate", "256", "--subject", "sim_rat_a")
 	d.refused("is not a model file", "predict", "--model", same, same, "--rate", "200")
 	d.refused("use a newer release", "detect", "--model", d.write("future.model", "szsweep model 99\n"), same)
