@@ -25,7 +25,8 @@ func init() {
 		{"large", "simulated rows", 1, func(*bench) (labelled, error) { return simulatedRows(day, 10_000, 943), nil }},
 		{"sample", "simulated rows", 3, func(*bench) (labelled, error) { return simulatedRows(5000, 5000, 500), nil }},
 	} {
-		register("boosting-fit-"+shape.name, "boosting on "+shape.data+", one core, binning included", func(b *bench) error {
+		help := "boosting on " + shape.data + ", one core, binning included"
+		register("boosting-fit-"+shape.name, help, func(b *bench) error {
 			l, err := shape.load(b)
 			if err != nil {
 				return err

@@ -127,7 +127,8 @@ func TestFlatColumnsScoreTheWeightedShareOfEachClass(t *testing.T) {
 		m := fitted(given{"weights": c.weights}, train)
 		for class, scores := range must(m.Score(t.Context(), classifiers.Matrix{nil}, []int32{0})) {
 			if math.Abs(float64(scores[0])-c.want[class]) > 1e-5 {
-				t.Errorf("weights %v: class %d of %d scores %v, want %v", c.weights, class+1, train.Classes, scores, c.want)
+				t.Errorf("weights %v: class %d of %d scores %v, want %v",
+					c.weights, class+1, train.Classes, scores, c.want)
 			}
 		}
 	}

@@ -32,7 +32,8 @@ func TestScoresAreThoseOfFollowingEachRowDownEachTree(t *testing.T) {
 					for i, row := range rows {
 						for class, want := range probabilities(m, 4, x, row)[1:] {
 							if got := scores[class][i]; math.Abs(float64(got)-want) > 1e-6 {
-								t.Fatalf("%d lanes: row %d of %d scores %v, want %v", kernel.Width, row, length, got, want)
+								t.Fatalf("%d lanes: row %d of %d scores %v, want %v",
+									kernel.Width, row, length, got, want)
 							}
 						}
 					}

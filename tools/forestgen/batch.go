@@ -109,7 +109,8 @@ func gatherNarrow() {
 
 func count() {
 	const together = 4
-	function("countAVX2", "func(counts *[3][8]int32, values *[8]float32, sizes *[3]int32, cuts *[8]float32)", "is Count.")
+	function("countAVX2", "func(counts *[3][8]int32, values *[8]float32, sizes *[3]int32, cuts *[8]float32)",
+		"is Count.")
 	counts, values, sizes := argument("counts"), argument("values"), argument("sizes")
 	cuts := avx2.load(at(argument("cuts"), 0))
 	passed := func(row int) reg.VecVirtual {

@@ -6,7 +6,7 @@ package kernel
 var Width = 0
 
 // Gather copies the given rows, at least one, of the chosen columns to the lanes of to, and finds their extremes.
-// Each batch of columns fills the next len(rows) elements. Like Partition, it does not check that the table has the rows.
+// Each batch of columns fills the next len(rows) elements. It does not check that the table has the rows.
 func Gather(to [][Batch]float32, from *Table, chosen, rows []int32, ranges *Ranges) {
 	gatherPortable(to, from.Columns, chosen, rows, ranges)
 }
@@ -17,7 +17,7 @@ func Count(counts *[3][Batch]int32, values [][Batch]float32, sizes *[3]int32, cu
 }
 
 // Partition moves the rows whose value is at most cut to the front, keeps the order on each side,
-// and returns their number. spare is a scratch slice.
+// and returns their number. spare is a scratch slice. It does not check that the column has the rows.
 func Partition(rows, spare []int32, column []float32, cut float32) int {
 	return partitionPortable(rows, spare, column, cut)
 }

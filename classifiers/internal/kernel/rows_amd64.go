@@ -24,7 +24,7 @@ var Width = func() int {
 }()
 
 // Gather copies the given rows, at least one, of the chosen columns to the lanes of to, and finds their extremes.
-// Each batch of columns fills the next len(rows) elements. Like Partition, it does not check that the table has the rows.
+// Each batch of columns fills the next len(rows) elements. It does not check that the table has the rows.
 func Gather(to [][Batch]float32, from *Table, chosen, rows []int32, ranges *Ranges) {
 	if Width == 0 {
 		gatherPortable(to, from.Columns, chosen, rows, ranges)
@@ -35,7 +35,8 @@ func Gather(to [][Batch]float32, from *Table, chosen, rows []int32, ranges *Rang
 	if Width == 16 && from.Narrow {
 		for lane := 0; lane < len(chosen); lane += Batch {
 			low, high := (*[Batch]float32)(ranges.Low[lane:]), (*[Batch]float32)(ranges.High[lane:])
-			gatherNarrowAVX512(&to[0], &from.Columns[0][0], &chosen[lane], len(chosen)-lane, &rows[0], len(rows), low, high)
+			table, lanes := &from.Columns[0][0], len(chosen)-lane
+			gatherNarrowAVX512(&to[0], table, &chosen[lane], lanes, &rows[0], len(rows), low, high)
 			to = to[len(rows):]
 		}
 		return
@@ -68,7 +69,7 @@ func Count(counts *[3][Batch]int32, values [][Batch]float32, sizes *[3]int32, cu
 }
 
 // Partition moves the rows whose value is at most cut to the front, keeps the order on each side,
-// and returns their number. spare is a scratch slice.
+// and returns their number. spare is a scratch slice. It does not check that the column has the rows.
 func Partition(rows, spare []int32, column []float32, cut float32) int {
 	if Width == 0 || len(rows) < 8 {
 		return partitionPortable(rows, spare, column, cut)

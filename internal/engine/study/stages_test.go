@@ -32,7 +32,8 @@ func TestCountsOfStagesShareOneFit(t *testing.T) {
 		if !slices.Equal(fits[0].Trees, []int{10, 20, 30}) {
 			t.Errorf("%s: a fit is scored after %v %s", classifier, fits[0].Trees, stages)
 		}
-		if other := studyOfClassifier(t, "%s: {%s: 7}", classifier, stages); firstFit(t, other, "ann") != keys.Fit(fits[0].Fit) {
+		other := studyOfClassifier(t, "%s: {%s: 7}", classifier, stages)
+		if firstFit(t, other, "ann") != keys.Fit(fits[0].Fit) {
 			t.Errorf("%s: the number of %s is part of a fit's key", classifier, stages)
 		}
 	}
