@@ -33,7 +33,8 @@ func detectSelected(b *bench) error {
 		seconds *= 4
 	}
 	rats, night := filepath.Join(dir, "rats"), filepath.Join(dir, "night")
-	_, ratsErr := b.szsweep(dir, "simulate", rats, "--subjects", "1", "--seizures", "3", "--background", "3", "--seconds", "60")
+	_, ratsErr := b.szsweep(dir, "simulate", rats, "--subjects", "1", "--seizures", "3", "--background", "3",
+		"--seconds", "60")
 	_, nightErr := b.szsweep(dir, "simulate", night, "--subjects", "1", "--seizures", "1", "--background", "1",
 		"--seconds", strconv.Itoa(seconds), "--seed", "2")
 	files, err := filepath.Glob(filepath.Join(night, "*", "*seizure*.edf"))
@@ -42,7 +43,9 @@ func detectSelected(b *bench) error {
 	}
 	// Logistic regression reads every column, where trees would leave some out.
 	var sides []side
-	for _, model := range [][3]string{{"s_uni", "s_uni", "{extra_trees: {trees: 200}}"}, {"the whole bank", "none", "logistic"}} {
+	for _, model := range [][3]string{
+		{"s_uni", "s_uni", "{extra_trees: {trees: 200}}"}, {"the whole bank", "none", "logistic"},
+	} {
 		_, _, home, err := b.runSweep(fmt.Sprintf(ratSweep, model[1], model[2]), rats)
 		if err != nil {
 			return err

@@ -195,7 +195,8 @@ func TestAFamilyThatIsPricedByItsColumnsLeavesOutTheOthers(t *testing.T) {
 		bank.Extract(x, [][]float32{got})
 		price := features.PriceOf(family, l)
 		if cheaper := price.Of(1) < price.Whole; cheaper == sameBits(got, want) {
-			t.Errorf("%v: one column costs %g of %g, yet the others are left out: %v", family, price.Of(1), price.Whole, !cheaper)
+			t.Errorf("%v: one column costs %g of %g, yet the others are left out: %v",
+				family, price.Of(1), price.Whole, !cheaper)
 		}
 		if price.Of(0) != 0 || price.Of(1) <= 0 || price.Of(len(columns)) != price.Whole {
 			t.Errorf("%v: none, one and all cost %g, %g and %g", family, price.Of(0), price.Of(1), price.Of(len(columns)))

@@ -61,7 +61,8 @@ func startHills(w *window, tones []tone, samples int) extractor {
 			shift := w.origin(g)
 			lanes.Affine(inTime.groups[g], x, &shift, inGroup(w.scale, g))
 		}
-		ofFrequency, ofTime := linalg.Eigenvalues(inFrequency.eigen, inTime.eigen, inFrequency.correlate(), inTime.correlate())
+		a, b := inFrequency.correlate(), inTime.correlate()
+		ofFrequency, ofTime := linalg.Eigenvalues(inFrequency.eigen, inTime.eigen, a, b)
 		inTime.write(inFrequency.write(out, ofFrequency), ofTime)
 	}
 }

@@ -66,7 +66,8 @@ func newDependence(w *window, wanted demand, dim, lag, k, exclude int) *dependen
 	d := &dependence{
 		w: w, wanted: wanted, dim: dim, lag: lag, k: k, points: points,
 		finder: neighbors.New(w.samples, dim, lag, k, exclude),
-		row:    make([]float64, w.samples), total: make([]float64, points), own: make([]lanes.V, points), radii: make([]float64, w.channels),
+		row:    make([]float64, w.samples), total: make([]float64, points), own: make([]lanes.V, points),
+		radii: make([]float64, w.channels),
 	}
 	for range w.channels {
 		d.nearest = append(d.nearest, make([]int32, points*k))

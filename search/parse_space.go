@@ -90,6 +90,8 @@ func (s *Sweep) survey(n *yamldoc.Node) error {
 		switch {
 		case e.Axis == axisScope && !slices.Contains(s.scopes, e.Value.(string)):
 			s.scopes = append(s.scopes, e.Value.(string))
+		case e.Axis == axisPool && HasQuantiles(e.Value.(string)):
+			s.axes.alwaysLabelPool()
 		case countsStages(e.Token):
 			trees, _ := e.Value.(float64)
 			s.mostTrees = max(s.mostTrees, int(trees), int(r.Max))

@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/szsweep/szsweep/search/internal/space"
@@ -21,6 +22,12 @@ const (
 // HasQuantiles reports whether a value of the axis pool gives order statistics. Such a value applies in every scope;
 // the others apply only where subjects are pooled.
 func HasQuantiles(pool string) bool { return pool == PoolQuantiles || pool == PoolChannelsAndQuantiles }
+
+// alwaysLabelPool makes a personalized trial say that it has plain channels, for a sweep in which others have quantiles.
+func (as axes) alwaysLabelPool() {
+	i := slices.IndexFunc(as, func(a axis) bool { return a.name == axisPool })
+	as[i].label = func(t Trial) string { return cmp.Or(t.Pool, PoolChannels) }
+}
 
 // pooled follows each scope with the ways to pool that apply to it.
 func pooled(scopes, pools space.Expr) space.Expr {

@@ -105,7 +105,8 @@ func fitOnAll(t *testing.T, p pipeline.Pipeline, other [][]float64) (*Detector, 
 	method, _ := builtin.Find(p.Classifier.Name)
 	model := must(method.Fit(t.Context(), p.Classifier, training))
 	m.Fitted.Classifier = must(model.MarshalBinary())
-	scores := must(model.Score(t.Context(), must(m.Fitted.Prepare(wholeMatrix(t, p.View, layout, other))), training.Rows))[0]
+	prepared := must(m.Fitted.Prepare(wholeMatrix(t, p.View, layout, other)))
+	scores := must(model.Score(t.Context(), prepared, training.Rows))[0]
 	d := &Detector{Target: pipeline.Seizure, Channels: testRecording.Channels, Members: []Member{m}}
 	d.Threshold = float64(slices.Min(scores)+slices.Max(scores)) / 2
 	d.Calibrator = score.Calibrator{Slope: 1}

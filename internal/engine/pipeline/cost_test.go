@@ -40,7 +40,8 @@ func TestCostFollowsWhatSelectionCanKeep(t *testing.T) {
 		}
 	}
 	mixed, each := bank.CostAfter([]step.Step{choose("s_mixed", nil)}), bank.CostAfter([]step.Step{choose("s_each", nil)})
-	if least := bank.CostAfter([]step.Step{uni}); 10*least > bank.Cost || min(mixed, each) <= least || max(mixed, each) >= bank.Cost {
+	least := bank.CostAfter([]step.Step{uni})
+	if 10*least > bank.Cost || min(mixed, each) <= least || max(mixed, each) >= bank.Cost {
 		t.Errorf("s_uni, s_mixed, s_each and the bank cost %g, %g, %g and %g", least, mixed, each, bank.Cost)
 	}
 }

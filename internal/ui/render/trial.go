@@ -96,8 +96,8 @@ func comparison(w io.Writer, s api.Sweep, pipelines []api.Comparison) {
 				difference = Undefined
 			}
 			scope := c.Scope
-			if pool := c.Params["pool"]; pool != "" && pool != search.PoolChannels {
-				scope += " (" + pool + ")"
+			if c.Params["pool"] == search.PoolSummaries {
+				scope += " (summaries)"
 			}
 			params = append(params, p.Params)
 			t.Add(scope, Fraction(c.Metrics, "detected", "seizures"), latency, Fraction(c.Metrics, "quiet_alarms", "quiet_segments"),

@@ -134,8 +134,8 @@ func (s Set) heatMap(subjects, labels []string, best []index.Best) *chart.Chart 
 // Scope names a comparison's scope for people.
 func Scope(r api.Row) string {
 	name := Capital(strings.ReplaceAll(r.Scope, "_", " "))
-	if pool := r.Params["pool"]; pool != "" && pool != search.PoolChannels {
-		name += " (" + pool + ")"
+	if r.Params["pool"] == search.PoolSummaries {
+		name += " (summaries)"
 	}
 	return name
 }
