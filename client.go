@@ -143,8 +143,8 @@ func (c *Client) openStore(ctx context.Context, create bool) (*store.Store, erro
 	if config.URL == "" {
 		config.URL = c.inHome("store")
 		if _, err := os.Stat(config.URL); err != nil && !create {
-			return nil, fault.Inputf("no sweep has been run in the home %s; run one, or give --home, --store or --coordinator",
-				c.config.Home)
+			return nil, fault.Inputf(
+				"no sweep has been run in the home %s; run one, or give --home, --store or --coordinator", c.config.Home)
 		}
 	}
 	return store.Open(ctx, config)

@@ -78,7 +78,8 @@ func (c *Client) Run(ctx context.Context, sweep Sweep) (Status, error) {
 		return Status{}, err
 	}
 	defer unlock()
-	err = c.withLocalCluster(ctx, plugins, signals.NewFolder(root, s.Recordings), func(coord *coordinator.Coordinator) error {
+	source := signals.NewFolder(root, s.Recordings)
+	err = c.withLocalCluster(ctx, plugins, source, func(coord *coordinator.Coordinator) error {
 		if err := coord.Submit(ctx, s, root); err != nil {
 			return err
 		}
@@ -118,7 +119,8 @@ func (c *Client) Preview(ctx context.Context, sweep Sweep) (*Preview, error) {
 		return nil, err
 	}
 	capacity := c.config.Capacity
-	if preview.Expected, err = estimate.Sweep(ctx, s, estimate.Machine{Slots: capacity.slots(), Memory: capacity.memory()}); err != nil {
+	available := estimate.Machine{Slots: capacity.slots(), Memory: capacity.memory()}
+	if preview.Expected, err = estimate.Sweep(ctx, s, available); err != nil {
 		return nil, err
 	}
 	if advice := render.SampleAdvice(preview.Expected); advice != "" {

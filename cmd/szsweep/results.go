@@ -72,40 +72,43 @@ func (a *app) readCommand(use, short string, arguments int, read reader) *cobra.
 func (a *app) leaderboard() *cobra.Command {
 	var q szsweep.Query
 	var format *choice
-	cmd := a.readCommand("leaderboard NAME", "Print a sweep's leaderboards", 1, func(ctx context.Context, s szsweep.Status, _ []string) error {
-		top := q.Top
-		if top == 0 && q.Filter == "" && !q.Front {
-			top = 10
-		}
-		return a.printRows(ctx, s, q, top, format.value)
-	})
+	cmd := a.readCommand("leaderboard NAME", "Print a sweep's leaderboards", 1,
+		func(ctx context.Context, s szsweep.Status, _ []string) error {
+			top := q.Top
+			if top == 0 && q.Filter == "" && !q.Front {
+				top = 10
+			}
+			return a.printRows(ctx, s, q, top, format.value)
+		})
 	format = formatFlag(cmd.Flags(), "table", "json", "csv")
 	boardFlags(cmd.Flags(), &q)
 	cmd.Flags().StringVar(&q.Scope, "scope", "", "this scope only")
 	cmd.Flags().IntVar(&q.Top, "top", 0, "the rows of each leaderboard (default: 10 in a table, all in JSON and CSV)")
 	cmd.Flags().StringVar(&q.Filter, "filter", "", "only trials whose parameters hold each of these words")
-	cmd.Flags().BoolVar(&q.Front, "front", false, "only the front: trials that no better one matches in feature cost and channels")
+	cmd.Flags().BoolVar(&q.Front, "front", false,
+		"only the front: trials that no better one matches in feature cost and channels")
 	return cmd
 }
 
 func (a *app) show() *cobra.Command {
 	var format *choice
-	cmd := a.readCommand("show NAME TRIAL", "Print one trial: its YAML, metrics and chosen columns", 2, func(ctx context.Context, s szsweep.Status, args []string) error {
-		trial, err := a.client().Trial(ctx, s.Name, args[1])
-		switch {
-		case err != nil:
-			return err
-		case format.value == "json":
-			return render.JSON(a.out, trial)
-		case format.value == "csv":
-			return a.printRows(ctx, s, szsweep.Query{Trial: trial.ID}, 0, "csv")
-		case format.value == "yaml":
-			_, err = fmt.Fprint(a.out, trial.YAML)
-			return err
-		}
-		render.Trial(a.out, trial)
-		return nil
-	})
+	cmd := a.readCommand("show NAME TRIAL", "Print one trial: its YAML, metrics and chosen columns", 2,
+		func(ctx context.Context, s szsweep.Status, args []string) error {
+			trial, err := a.client().Trial(ctx, s.Name, args[1])
+			switch {
+			case err != nil:
+				return err
+			case format.value == "json":
+				return render.JSON(a.out, trial)
+			case format.value == "csv":
+				return a.printRows(ctx, s, szsweep.Query{Trial: trial.ID}, 0, "csv")
+			case format.value == "yaml":
+				_, err = fmt.Fprint(a.out, trial.YAML)
+				return err
+			}
+			render.Trial(a.out, trial)
+			return nil
+		})
 	format = formatFlag(cmd.Flags(), "table", "json", "csv", "yaml")
 	return cmd
 }
@@ -132,27 +135,30 @@ func (a *app) scores() *cobra.Command {
 func (a *app) compare() *cobra.Command {
 	var q szsweep.Query
 	var format *choice
-	cmd := a.readCommand("compare NAME", "Set personalized and generalized classifiers side by side", 1, func(ctx context.Context, s szsweep.Status, _ []string) error {
-		if q.Top == 0 && format.value == "table" {
-			q.Top = 3
-		}
-		comparisons, err := a.client().Compare(ctx, s.Name, q)
-		switch {
-		case err != nil:
-			return err
-		case len(comparisons) == 0:
-			return fault.Inputf("sweep %q has no pipeline that is complete under two scopes; add `scope: [personalized, generalized]` to its space", s.Name)
-		case format.value == "json":
-			return render.JSON(a.out, comparisons)
-		case format.value == "csv":
-			return render.ComparisonsCSV(a.out, s, comparisons)
-		}
-		render.Comparisons(a.out, s, comparisons)
-		return nil
-	})
+	cmd := a.readCommand("compare NAME", "Set personalized and generalized classifiers side by side", 1,
+		func(ctx context.Context, s szsweep.Status, _ []string) error {
+			if q.Top == 0 && format.value == "table" {
+				q.Top = 3
+			}
+			comparisons, err := a.client().Compare(ctx, s.Name, q)
+			switch {
+			case err != nil:
+				return err
+			case len(comparisons) == 0:
+				return fault.Inputf("sweep %q has no pipeline that is complete under two scopes; "+
+					"add `scope: [personalized, generalized]` to its space", s.Name)
+			case format.value == "json":
+				return render.JSON(a.out, comparisons)
+			case format.value == "csv":
+				return render.ComparisonsCSV(a.out, s, comparisons)
+			}
+			render.Comparisons(a.out, s, comparisons)
+			return nil
+		})
 	format = formatFlag(cmd.Flags(), "table", "json", "csv")
 	boardFlags(cmd.Flags(), &q)
-	cmd.Flags().IntVar(&q.Top, "top", 0, "the pipelines of each subject, from the best (default: 3 in a table, all in JSON and CSV)")
+	cmd.Flags().IntVar(&q.Top, "top", 0,
+		"the pipelines of each subject, from the best (default: 3 in a table, all in JSON and CSV)")
 	return cmd
 }
 

@@ -48,15 +48,19 @@ func TestScoresOfCutFilesGiveTheLeaderboardsMetrics(t *testing.T) {
 	o := d.sweep(`
 data: data
 labels: {margin: 4s}
-space: {window: 2s, step: 1s, features: line_length, classifier: logistic, threshold: best_f1, alarm: {alarm: {k: 2, n: 3}}}`)
+space: {window: 2s, step: 1s, features: line_length, classifier: logistic, threshold: best_f1,
+  alarm: {alarm: {k: 2, n: 3}}}`)
 	row := o.Leaderboard[0]
 	scores := decoded[[]api.Score](d, "scores", "s", row.Trial[:6])
 	d.checkScores(scores, row)
 	last, unlabelled, folds := 0.0, 0, map[int]bool{}
 	for _, s := range scores {
 		end := float64(firstLines[s.Path])/traceRate + s.End
-		inSeizure := slices.ContainsFunc(onsets, func(onset int) bool { return end >= float64(onset+1) && end <= float64(onset+17) })
-		if positive := s.Label != nil && *s.Label == 1; positive != inSeizure || end <= last || s.End-s.Start != 2 || s.End <= 0 {
+		inSeizure := slices.ContainsFunc(onsets, func(onset int) bool {
+			return end >= float64(onset+1) && end <= float64(onset+17)
+		})
+		positive := s.Label != nil && *s.Label == 1
+		if positive != inSeizure || end <= last || s.End-s.Start != 2 || s.End <= 0 {
 			t.Fatalf("%+v ends at %g s, after a window that ended at %g s", s, end, last)
 		}
 		if s.Label == nil {
@@ -69,11 +73,13 @@ space: {window: 2s, step: 1s, features: line_length, classifier: logistic, thres
 	}
 
 	lines := d.table(d.ok("scores", "s", row.Trial))
-	if got := strings.Join(lines[0], ","); got != "subject,path,start,end,fold,label,score,alarm" || len(lines) != len(scores)+1 {
+	got := strings.Join(lines[0], ",")
+	if got != "subject,path,start,end,fold,label,score,alarm" || len(lines) != len(scores)+1 {
 		t.Fatalf("%d lines under %s, for %d scores", len(lines)-1, got, len(scores))
 	}
 	for i, s := range scores {
-		if line := lines[i+1]; line[1] != s.Path || float32(d.number(line[6])) != s.Score || (line[5] == "") != (s.Label == nil) {
+		line := lines[i+1]
+		if line[1] != s.Path || float32(d.number(line[6])) != s.Score || (line[5] == "") != (s.Label == nil) {
 			t.Fatalf("the line %q is %+v in JSON", line, s)
 		}
 	}
@@ -82,7 +88,8 @@ space: {window: 2s, step: 1s, features: line_length, classifier: logistic, thres
 func TestASummaryDoesNotDependOnHowASignalIsCut(t *testing.T) {
 	d := newDesk(t)
 	d.writeCut("data", newTrace(1, 400, 60, 200, 320), 0)
-	d.sweep("data: data\nspace: {window: 4s, step: 2s, features: line_length, classifier: logistic, alarm: {alarm: {k: 3, n: 3}}}")
+	d.sweep("data: data\n" +
+		"space: {window: 4s, step: 2s, features: line_length, classifier: logistic, alarm: {alarm: {k: 3, n: 3}}}")
 	later := newTrace(2, 300, 100, 200)
 	d.writeCut("whole", later, 0)
 	d.writeCut("cut", later, 0, 109*traceRate, 211*traceRate)
@@ -91,7 +98,8 @@ func TestASummaryDoesNotDependOnHowASignalIsCut(t *testing.T) {
 		t.Fatalf("%+v", whole)
 	}
 	d.near("the mean duration", *whole[0].MeanDuration, 16, 5)
-	if cut := decoded[[]szsweep.Period](d, "predict", "s", d.path("cut"), "--summary", "hour"); !reflect.DeepEqual(cut, whole) {
+	cut := decoded[[]szsweep.Period](d, "predict", "s", d.path("cut"), "--summary", "hour")
+	if !reflect.DeepEqual(cut, whole) {
 		t.Errorf("cut within its seizures it gives %+v, and whole %+v", cut, whole)
 	}
 }
@@ -99,7 +107,8 @@ func TestASummaryDoesNotDependOnHowASignalIsCut(t *testing.T) {
 func TestScoresOfClips(t *testing.T) {
 	d := newDesk(t)
 	d.clips()
-	o := d.sweep("data: clips\nspace: {window: 0.5s, features: se, classifier: logistic, combine: [none, max], scope: generalized}")
+	o := d.sweep("data: clips\n" +
+		"space: {window: 0.5s, features: se, classifier: logistic, combine: [none, max], scope: generalized}")
 	for _, combine := range []string{"", "max"} {
 		for _, target := range []string{"seizure", "early"} {
 			row := o.row(d, "sim_dog_b", target, "combine "+combine)
@@ -156,7 +165,8 @@ func TestATablesRowsKeepTheirOrderAndTheirOwnStart(t *testing.T) {
 			continue
 		}
 		// The 25 seizures last 15 s, and the five rows that look ictal 5 s.
-		want := "subject,path,start,end,recorded,seizures,mean_duration,time_in_seizure\nrat,,0,3600,1500,30,13.333333333333334,400\n"
+		want := "subject,path,start,end,recorded,seizures,mean_duration,time_in_seizure\n" +
+			"rat,,0,3600,1500,30,13.333333333333334,400\n"
 		if got := d.ok("predict", "s", path, "--summary", "hour", "--format", "csv"); got != want {
 			t.Errorf("the summary is\n%s", got)
 		}

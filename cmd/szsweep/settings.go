@@ -40,7 +40,8 @@ func (s *settings) declare(f *pflag.FlagSet) {
 
 func (s *settings) storeFlags(f *pflag.FlagSet) {
 	f.StringVar(&s.Store.URL, "store", "", "a folder, or s3://bucket/prefix (default: store in the home)")
-	f.StringVar(&s.Store.Endpoint, "s3-endpoint", "", "the S3 server's `URL`; credentials come from AWS_* or MINIO_* variables")
+	f.StringVar(&s.Store.Endpoint, "s3-endpoint", "",
+		"the S3 server's `URL`; credentials come from AWS_* or MINIO_* variables")
 	f.StringVar(&s.Store.Region, "s3-region", "", "the bucket's region")
 	f.StringVar(&s.Store.CAFile, "s3-ca", "", "a PEM `file` of authorities to trust for S3")
 	f.BoolVar(&s.Store.IAM, "s3-iam", false, "take S3 credentials from the cloud's metadata service")
@@ -65,7 +66,8 @@ func (s *settings) readFlags(f *pflag.FlagSet) {
 
 func (s *settings) pluginFlag(f *pflag.FlagSet) {
 	f.StringVar(&s.Plugins, "plugins", "", "the `folder` of classifier plugins (default: plugins in the home)")
-	f.DurationVar(&s.PluginTimeout, "plugin-timeout", pluginhost.DefaultTimeout, "how long a plugin's fit may take before it counts as hung")
+	f.DurationVar(&s.PluginTimeout, "plugin-timeout", pluginhost.DefaultTimeout,
+		"how long a plugin's fit may take before it counts as hung")
 }
 
 // load fills in the flags that were not given from the environment and the config file.
@@ -96,7 +98,8 @@ func (s *settings) load(cmd *cobra.Command) error {
 			if os.Getenv(where) == "" {
 				where = s.configFile + ": " + f.Name
 			}
-			err = fault.Inputf("%s cannot be %q; it takes %s: %s", where, value, f.Value.Type(), strings.ReplaceAll(f.Usage, "`", ""))
+			err = fault.Inputf("%s cannot be %q; it takes %s: %s",
+				where, value, f.Value.Type(), strings.ReplaceAll(f.Usage, "`", ""))
 		}
 	})
 	if err != nil || s.tokenFile == "" {
@@ -202,7 +205,9 @@ func (s *size) Set(text string) error {
 	text = strings.ToLower(strings.TrimSpace(text))
 	number := strings.TrimRight(text, "kmgtib ")
 	unit := strings.TrimSuffix(strings.TrimSpace(text[len(number):]), "b")
-	scale, known := map[string]float64{"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "ki": 1 << 10, "mi": 1 << 20, "gi": 1 << 30, "ti": 1 << 40}[unit]
+	scale, known := map[string]float64{
+		"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12, "ki": 1 << 10, "mi": 1 << 20, "gi": 1 << 30, "ti": 1 << 40,
+	}[unit]
 	value, err := strconv.ParseFloat(number, 64)
 	if inRange := value > 0 && value*scale < 1<<60; err != nil || !known || !inRange {
 		return fmt.Errorf("it takes a size such as 512MiB or 2GiB")

@@ -49,7 +49,8 @@ func (a *app) cancel() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			s, err := a.client().Cancel(cmd.Context(), args[0])
 			if err == nil {
-				fmt.Fprintf(a.out, "Sweep %s is %s at %.0f%%; submitting it again resumes it.\n", s.Name, s.State, 100*s.Progress)
+				fmt.Fprintf(a.out, "Sweep %s is %s at %.0f%%; submitting it again resumes it.\n",
+					s.Name, s.State, 100*s.Progress)
 			}
 			return err
 		},

@@ -46,13 +46,15 @@ func (a *app) gc() *cobra.Command {
 			if dryRun {
 				verb = "Would remove"
 			}
-			render.Paragraph(a.out, "%s %s (%s). Sweeps need %d; %d more are spared, being younger than --keep or than an unfinished sweep.",
+			render.Paragraph(a.out, "%s %s (%s). Sweeps need %d; "+
+				"%d more are spared, being younger than --keep or than an unfinished sweep.",
 				verb, render.Count(c.Removed, "object"), render.Bytes(c.Bytes), c.Needed, c.Spared)
 			return nil
 		},
 	}
 	format = formatFlag(cmd.Flags(), "table", "json")
-	cmd.Flags().DurationVar(&keep, "keep", 24*time.Hour, "spare objects younger than this, which an upload may be about to use")
+	cmd.Flags().DurationVar(&keep, "keep", 24*time.Hour,
+		"spare objects younger than this, which an upload may be about to use")
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "count, and remove nothing")
 	a.readFlags(cmd.Flags())
 	return cmd

@@ -28,11 +28,12 @@ func (s Scored) place(target string) int {
 // WriteSubmission writes a Kaggle submission in the form of the contest whose layout the clips have.
 func WriteSubmission(w io.Writer, layout string, all []Scored) error {
 	layout = strings.ToLower(layout)
-	header, targets, melbourne := []string{"clip", "seizure", "early"}, []string{pipeline.Seizure, pipeline.Early}, strings.Contains(layout, "melbourne")
+	header, targets := []string{"clip", "seizure", "early"}, []string{pipeline.Seizure, pipeline.Early}
+	forecastsOnly := all[0].place(pipeline.Seizure) < 0 && all[0].place(pipeline.Preictal) >= 0
 	switch {
-	case melbourne:
+	case strings.Contains(layout, "melbourne"):
 		header, targets = []string{"File", "Class"}, []string{pipeline.Preictal}
-	case strings.Contains(layout, "prediction") || all[0].place(pipeline.Seizure) < 0 && all[0].place(pipeline.Preictal) >= 0:
+	case strings.Contains(layout, "prediction") || forecastsOnly:
 		header, targets = []string{"clip", "preictal"}, []string{pipeline.Preictal}
 	}
 	lines := [][]string{header}
@@ -45,7 +46,8 @@ func WriteSubmission(w io.Writer, layout string, all []Scored) error {
 		for _, target := range targets {
 			at := s.place(target)
 			if at < 0 {
-				return fault.Inputf("a submission needs the target %s, for which %s has no model; add it to the sweep's targets, or use --format csv", target, s.Subject)
+				return fault.Inputf("a submission needs the target %s, for which %s has no model; "+
+					"add it to the sweep's targets, or use --format csv", target, s.Subject)
 			}
 			line = append(line, decimal(s.Results[at].Score))
 		}

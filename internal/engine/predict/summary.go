@@ -63,8 +63,9 @@ func Summarize(all []Scored, length float64) (periods []Period, warnings []strin
 			continue
 		}
 		if len(tracks) > 1 {
-			warnings = append(warnings, fmt.Sprintf("it is not known when each recording of %s began, so they are summed up "+
-				"separately; a column \"start\" that counts from one instant, in a manifest or a table, places them", tracks[0].subject))
+			warnings = append(warnings, fmt.Sprintf("it is not known when each recording of %s began, so they are "+
+				`summed up separately; a column "start" that counts from one instant, `+
+				"in a manifest or a table, places them", tracks[0].subject))
 		}
 		for _, t := range tracks {
 			periods = append(periods, t.periods(length)...)

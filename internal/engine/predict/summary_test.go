@@ -16,7 +16,8 @@ import (
 func alarmed(path string, start *float64, windows string) Scored {
 	d := &detector.Detector{Target: pipeline.Seizure, Members: make([]detector.Member, 1)}
 	d.Members[0].Pipeline.View.Step = 10
-	r := &recording.Recording{Path: path, Subject: "rat", Continuous: true, Start: start, Rate: 1, Samples: 10 * int64(len(windows))}
+	r := &recording.Recording{Path: path, Subject: "rat", Continuous: true, Start: start,
+		Rate: 1, Samples: 10 * int64(len(windows))}
 	s := Scored{Recording: r, Detectors: []*detector.Detector{d}, Results: make([]detector.Clip, 1)}
 	for i, mark := range windows {
 		w := detector.Window{Start: 10 * float64(i), End: 10 * float64(i+1), Alarm: mark == 'x'}
@@ -56,10 +57,12 @@ func TestSummaries(t *testing.T) {
 			if p.MeanDuration != nil {
 				mean = fmt.Sprint(*p.MeanDuration)
 			}
-			got = append(got, fmt.Sprintf("%s %g %g %d %s %g", p.Path, p.Start, p.Recorded, p.Seizures, mean, p.TimeInSeizure))
+			got = append(got, fmt.Sprintf("%s %g %g %d %s %g",
+				p.Path, p.Start, p.Recorded, p.Seizures, mean, p.TimeInSeizure))
 		}
 		said := strings.Join(warnings, "")
-		if err != nil || !slices.Equal(got, c.want) || !strings.Contains(said, c.warning) || (said == "") != (c.warning == "") {
+		warned := strings.Contains(said, c.warning) && (said == "") == (c.warning == "")
+		if err != nil || !slices.Equal(got, c.want) || !warned {
 			t.Errorf("%s: got %q, want %q; warnings %q, error %v", name, got, c.want, warnings, err)
 		}
 	}

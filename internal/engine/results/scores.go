@@ -79,7 +79,8 @@ func ChooseScored(rows []api.Row, board api.BoardID) (chosen []int, notes []stri
 			"scores; szsweep show says where it is complete")
 	}
 	for _, other := range others {
-		notes = append(notes, fmt.Sprintf("these are the scores of the target %s; --target %s gives that one's", target, other))
+		notes = append(notes,
+			fmt.Sprintf("these are the scores of the target %s; --target %s gives that one's", target, other))
 	}
 	if rows[chosen[0]].Leaky {
 		notes = append(notes, "these scores are from shuffled folds, which are leaky")
@@ -105,7 +106,9 @@ type window struct {
 	alarm bool
 }
 
-func (d *Reader) subjectScores(ctx context.Context, s *study.Study, r *leaderboard.Record, visit func(api.Score) error) error {
+func (d *Reader) subjectScores(
+	ctx context.Context, s *study.Study, r *leaderboard.Record, visit func(api.Score) error,
+) error {
 	windows, err := d.windows(ctx, s, r)
 	if err != nil {
 		return err

@@ -38,7 +38,9 @@ func TestScoresAreOfOneTargetAndSayWhatTheyLeaveOut(t *testing.T) {
 }
 
 func TestRowsWithNoTimesGetTheirPlaceInTheFile(t *testing.T) {
-	parts := []*recording.Recording{{Source: recording.Source{Rows: []int{1, 1, 3, 1}}}, {Source: recording.Source{Rows: []int{0, 1, 2, 1}}}}
+	parts := []*recording.Recording{
+		{Source: recording.Source{Rows: []int{1, 1, 3, 1}}}, {Source: recording.Source{Rows: []int{0, 1, 2, 1}}},
+	}
 	var windows []window
 	for i := range 4 {
 		place := evaluate.Place{Recording: int32(i / 2), Start: float64(i % 2), End: float64(i%2 + 1)}

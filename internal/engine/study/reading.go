@@ -18,12 +18,16 @@ func (s *Study) Reading() recording.Reading {
 }
 
 func written(r search.Read) recording.Reading {
-	return recording.Reading{Rate: r.Rate, Unit: r.Unit, Orientation: r.Orientation, Variable: r.Variable, Channels: r.Channels}
+	return recording.Reading{
+		Rate: r.Rate, Unit: r.Unit, Orientation: r.Orientation, Variable: r.Variable, Channels: r.Channels,
+	}
 }
 
 // ReadingOf returns the part of a scan's options that applies to new files too.
 func ReadingOf(o dataset.Options) recording.Reading {
-	return recording.Reading{Rate: o.Rate, Unit: o.Unit, Orientation: o.Orientation, Variable: o.Variable, Channels: o.Channels}
+	return recording.Reading{
+		Rate: o.Rate, Unit: o.Unit, Orientation: o.Orientation, Variable: o.Variable, Channels: o.Channels,
+	}
 }
 
 // Inherit fills in the options that are not set from a reading, and returns the settings that it took.

@@ -59,7 +59,8 @@ func plain(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64
 // Periods prints a table of periods, numbered from 1. unit is what one is called, such as "hour", or "" where each
 // subject has only one.
 func Periods(w io.Writer, periods []predict.Period, unit string) {
-	t := NewTable("subject", "recording", ">"+unit, ">recorded", ">seizures", ">mean duration", ">time in seizure", ">share")
+	t := NewTable("subject", "recording", ">"+unit,
+		">recorded", ">seizures", ">mean duration", ">time in seizure", ">share")
 	for _, p := range periods {
 		mean := Undefined
 		if p.MeanDuration != nil {

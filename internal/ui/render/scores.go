@@ -27,8 +27,8 @@ func ScoresCSV(w io.Writer, scores Scores) error {
 		if s.Label != nil {
 			label = strconv.Itoa(int(*s.Label))
 		}
-		return out.Write([]string{text.Cell(s.Subject), text.Cell(s.Path), plain(s.Start), plain(s.End), strconv.Itoa(s.Fold),
-			label, strconv.FormatFloat(float64(s.Score), 'g', -1, 32), strconv.FormatBool(s.Alarm)})
+		return out.Write([]string{text.Cell(s.Subject), text.Cell(s.Path), plain(s.Start), plain(s.End),
+			strconv.Itoa(s.Fold), label, strconv.FormatFloat(float64(s.Score), 'g', -1, 32), strconv.FormatBool(s.Alarm)})
 	})
 	if err != nil {
 		return err

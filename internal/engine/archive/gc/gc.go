@@ -67,7 +67,8 @@ func Collect(ctx context.Context, s *store.Store, keep time.Duration, dryRun boo
 func findNeeded(ctx context.Context, sweeps *history.History, cutoff time.Time) (map[digest.Sum]bool, time.Time, error) {
 	heads, damaged, err := sweeps.Heads(ctx)
 	if len(damaged) > 0 {
-		err = fmt.Errorf("%s is damaged, so what its sweep needs is unknown; run that sweep again, or delete it", damaged[0])
+		err = fmt.Errorf("%s is damaged, so what its sweep needs is unknown; run that sweep again, or delete it",
+			damaged[0])
 	}
 	if err != nil {
 		return nil, cutoff, err
