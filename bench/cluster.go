@@ -97,7 +97,7 @@ func coordinatorRow(b *bench) error {
 		}
 		rate, growth := float64(tasks)/seconds, cost(last)/cost(first)
 		fmt.Printf("  %d tasks and %d results in %.1f s, from submitting to ranked (one run)\n", tasks, results, seconds)
-		fmt.Printf("  %.0f tasks a second; target 1000 %s\n", rate, judged(rate >= 1000))
+		fmt.Printf("  %.0f tasks a second; target 3000 %s\n", rate, judged(rate >= 3000))
 		fmt.Printf("  processor time a task, hosted NATS included: %.0f µs at %d results, %.0f µs at %d; ratio %.2f; target 1.5 %s\n",
 			cost(first), first, cost(last), last, growth, judged(growth <= 1.5))
 		fmt.Printf("  peak memory %.0f MB; target 256 %s\n", float64(peak)/1e6, judged(peak < 256e6))
@@ -228,10 +228,7 @@ func busyRow(b *bench) error {
 			share := 100 * float64(busy) / float64(measured) / float64(n)
 			fmt.Printf("  %4d workers: %.1f%% busy over %v; the coordinator and NATS use %.2f of a core and %.0f MB",
 				n, share, measured, (after-before)/measured.Seconds(), float64(peak)/1e6)
-			if n == 200 {
-				fmt.Printf("; target 90%% %s", judged(share > 90))
-			}
-			fmt.Println()
+			fmt.Printf("; target 95%% %s\n", judged(share >= 95))
 			return nil
 		})
 		if err != nil {

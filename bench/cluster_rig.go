@@ -28,13 +28,19 @@ type cluster struct {
 	ctx                     context.Context
 	binary, dir             string
 	api, nats, store, clips string
+	env                     []string // of every command
 	coordinator             *exec.Cmd
 	running                 sync.WaitGroup
 	stop                    context.CancelCauseFunc
 }
 
 // withCluster calls use with a new cluster that has no workers.
-func (b *bench) withCluster(data simulate.Options, use func(*cluster) error) (err error) {
+func (b *bench) withCluster(data simulate.Options, use func(*cluster) error) error {
+	return b.withPreparedCluster(func(c *cluster) error { return simulate.Clips(c.clips, 1, data) }, use)
+}
+
+// withPreparedCluster is like withCluster, but calls prepare before the coordinator starts, and makes no clips.
+func (b *bench) withPreparedCluster(prepare, use func(*cluster) error) (err error) {
 	c := &cluster{}
 	if c.binary, err = b.binary(); err != nil {
 		return err
@@ -45,7 +51,7 @@ func (b *bench) withCluster(data simulate.Options, use func(*cluster) error) (er
 	defer os.RemoveAll(c.dir)
 	c.store, c.clips = filepath.Join(c.dir, "store"), filepath.Join(c.dir, "clips")
 	addresses, err := freeAddresses(2)
-	if err := errors.Join(err, simulate.Clips(c.clips, 1, data)); err != nil {
+	if err != nil {
 		return err
 	}
 	c.api, c.nats = "http://"+addresses[0], "nats://"+addresses[1]
@@ -54,6 +60,9 @@ func (b *bench) withCluster(data simulate.Options, use func(*cluster) error) (er
 		c.stop(nil)
 		c.running.Wait()
 	}()
+	if err := prepare(c); err != nil {
+		return err
+	}
 	c.coordinator, err = c.serve(nil, "coordinator", "--listen", addresses[0], "--nats-listen", addresses[1], "--store", c.store)
 	if err == nil {
 		err = c.await(func() bool { return c.command("status", "--coordinator", c.api).Run() == nil })
@@ -81,28 +90,34 @@ func freeAddresses(n int) (addresses []string, err error) {
 
 func (c *cluster) command(args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(c.ctx, c.binary, args...)
-	cmd.Dir, cmd.Env = c.dir, []string{}
+	cmd.Dir, cmd.Env = c.dir, append([]string{}, c.env...)
 	return cmd
 }
 
-// serve starts a service, whose end stops the cluster.
+// serve starts a service of szsweep, whose end stops the cluster.
 func (c *cluster) serve(env []string, args ...string) (*exec.Cmd, error) {
+	cmd := c.command(args...)
+	cmd.Env = append(cmd.Env, env...)
+	return cmd, c.watch(cmd)
+}
+
+// watch starts a program whose end stops the cluster.
+func (c *cluster) watch(cmd *exec.Cmd) error {
 	log, err := os.CreateTemp(c.dir, "log")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer log.Close()
-	cmd := c.command(args...)
-	cmd.Env, cmd.Stderr = append(cmd.Env, env...), log
+	cmd.Stderr = log
 	if err := cmd.Start(); err != nil {
-		return nil, err
+		return err
 	}
 	c.running.Go(func() {
 		err := cmd.Wait()
 		text, _ := os.ReadFile(log.Name())
-		c.stop(fmt.Errorf("the %s ended: %w\n%s", args[0], err, text[max(0, len(text)-1000):]))
+		c.stop(fmt.Errorf("%v ended: %w\n%s", cmd.Args[:2], err, text[max(0, len(text)-1000):]))
 	})
-	return cmd, nil
+	return nil
 }
 
 func (c *cluster) await(holds func() bool) error {

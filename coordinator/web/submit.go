@@ -9,12 +9,17 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/szsweep/szsweep/internal/engine/inventory"
+	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
+
+// storeRequests bounds the requests to the store that one call of the API makes at a time.
+const storeRequests = 128
 
 func decode(r *http.Request, into any) error {
 	if err := json.NewDecoder(r.Body).Decode(into); err != nil {
@@ -53,10 +58,14 @@ func (s *server) missingPieces(_ http.ResponseWriter, r *http.Request) (any, err
 	}
 	has := make([]bool, len(sums))
 	group, ctx := errgroup.WithContext(r.Context())
-	group.SetLimit(16)
+	group.SetLimit(storeRequests)
+	listed := inventory.New(s.Archive.Store)
 	for i, sum := range sums {
 		group.Go(func() (err error) {
-			has[i], err = s.Archive.Store.Has(ctx, signals.Key(sum))
+			var known bool
+			if has[i], known = listed.Has(ctx, keys.Key{Kind: keys.Signals, Sum: sum}); !known {
+				has[i], err = s.Archive.Store.Has(ctx, signals.Key(sum))
+			}
 			return err
 		})
 	}
@@ -74,7 +83,8 @@ func (s *server) missingPieces(_ http.ResponseWriter, r *http.Request) (any, err
 // pass one recording off as another.
 func (s *server) receivePieces(_ http.ResponseWriter, r *http.Request) (any, error) {
 	group, ctx := errgroup.WithContext(r.Context())
-	group.SetLimit(2)
+	group.SetLimit(storeRequests)
+	unpacking := make(chan struct{}, 2) // An unpacked piece is large, so only the writes are many.
 	for stored := 0; ; stored++ {
 		packed, err := api.ReadFrame(r.Body, signals.MaxPiece)
 		if errors.Is(err, io.EOF) {
@@ -82,12 +92,14 @@ func (s *server) receivePieces(_ http.ResponseWriter, r *http.Request) (any, err
 		} else if err != nil {
 			return nil, errors.Join(fault.Input(err), group.Wait())
 		}
-		group.Go(func() error { return s.storePiece(ctx, packed) })
+		group.Go(func() error { return s.storePiece(ctx, packed, unpacking) })
 	}
 }
 
-func (s *server) storePiece(ctx context.Context, packed []byte) error {
+func (s *server) storePiece(ctx context.Context, packed []byte, unpacking chan struct{}) error {
+	unpacking <- struct{}{}
 	_, sum, err := signals.Unpack(packed)
+	<-unpacking
 	if err != nil {
 		return fault.Input(err)
 	}

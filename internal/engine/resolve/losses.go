@@ -30,7 +30,7 @@ func (r *Resolver) untilFound(ctx context.Context, try func(again bool) (lost bo
 		if lost, err := try(losses > 0); !lost || err != nil {
 			return err
 		}
-		r.objects.distrustListing()
+		r.objects.listed.Discard()
 		folder := r.objects.store.IsFolder()
 		if losses+1 == mostLossesInFolder || losses+1 == mostLosses && !folder {
 			return errKeepsLosing

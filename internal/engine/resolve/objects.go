@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/szsweep/szsweep/internal/engine/inputs"
+	"github.com/szsweep/szsweep/internal/engine/inventory"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/infra/retry"
 	"github.com/szsweep/szsweep/internal/infra/store"
@@ -17,14 +18,12 @@ type objects struct {
 	store   *store.Store
 	retrier retry.Retrier
 	calls   chan struct{}
-	listing *listing // nil for a folder, where asking for one object is cheaper than listing
+	// listed may be out of date, which does no harm: a worker makes only what the store lacks, and reports a lost input.
+	listed *inventory.Inventory
 }
 
 func newObjects(s *store.Store) *objects {
-	if s.IsFolder() {
-		return &objects{store: s, calls: make(chan struct{}, 32)}
-	}
-	return &objects{store: s, calls: make(chan struct{}, 128), listing: newListing()}
+	return &objects{store: s, calls: make(chan struct{}, 128), listed: inventory.New(s)}
 }
 
 func (o *objects) outage() error { return o.retrier.Outage() }
@@ -60,20 +59,12 @@ func (o *objects) put(ctx context.Context, key keys.Key, data []byte) error {
 	return explain(ctx, o.call(ctx, func() error { return o.store.Put(ctx, key.String(), data) }))
 }
 
-// listed reports what a listing from the start of the sweep says of an object, if there is one that covers it.
-func (o *objects) listed(ctx context.Context, key keys.Key) (has, known bool) {
-	if o.listing == nil {
-		return false, false
-	}
-	return o.listing.has(ctx, o.store, key)
-}
-
 // missing returns those of the indices whose keys the store does not have, or did not have when it was listed.
 func (o *objects) missing(ctx context.Context, keys []keys.Key, indices []int) (missing []int, err error) {
 	has := make([]bool, len(indices))
 	err = o.each(len(indices), func(i int) error {
 		var known bool
-		if has[i], known = o.listed(ctx, keys[indices[i]]); known {
+		if has[i], known = o.listed.Has(ctx, keys[indices[i]]); known {
 			return nil
 		}
 		return o.call(ctx, func() (err error) {
@@ -87,13 +78,6 @@ func (o *objects) missing(ctx context.Context, keys []keys.Key, indices []int) (
 		}
 	}
 	return missing, explain(ctx, err)
-}
-
-// distrustListing is called when an object is found lost. From then on the store is asked for each object.
-func (o *objects) distrustListing() {
-	if o.listing != nil {
-		o.listing.stale.Store(true)
-	}
 }
 
 // explain adds the way out to an error of the store that ends a sweep.

@@ -146,7 +146,7 @@ func (r *Resolver) readResults(
 	found := make([]bool, len(indices))
 	err = r.objects.each(len(indices), func(i int) error {
 		key := outputs[indices[i]]
-		if has, known := r.objects.listed(ctx, key); unseen && known && !has {
+		if has, known := r.objects.listed.Has(ctx, key); unseen && known && !has {
 			return nil
 		}
 		data, err := r.objects.get(ctx, key)
