@@ -79,11 +79,12 @@ func (c *Client) Run(ctx context.Context, sweep Sweep) (Status, error) {
 	}
 	defer unlock()
 	source := signals.NewFolder(root, s.Recordings)
+	shown := slices.Clone(s.Notes)
 	err = c.withLocalCluster(ctx, plugins, source, func(coord *coordinator.Coordinator) error {
 		if err := coord.Submit(ctx, s, root); err != nil {
 			return err
 		}
-		return c.follow(func() error { return coord.Wait(ctx, s.Name) }, func() (Status, bool) {
+		return c.follow(&shown, func() error { return coord.Wait(ctx, s.Name) }, func() (Status, bool) {
 			status, running := coord.Live()[s.Name]
 			return status, running
 		})
@@ -95,7 +96,7 @@ func (c *Client) Run(ctx context.Context, sweep Sweep) (Status, error) {
 	if err != nil {
 		return Status{}, err
 	}
-	return c.conclude(ctx, s, s.Notes)
+	return c.conclude(ctx, s, shown)
 }
 
 // Preview checks a sweep and its data, and counts and estimates the work without doing or storing any of it. If no
@@ -160,8 +161,9 @@ func (c *Client) prepare(ctx context.Context, sweep Sweep, plugins []step.Def) (
 	return s, root, nil
 }
 
-// follow calls wait, and reports the sweep's status as progress until it returns.
-func (c *Client) follow(wait func() error, status func() (Status, bool)) error {
+// follow calls wait, and reports the sweep's status as progress until it returns. It gives each warning that is not
+// yet among those shown as soon as the sweep has it, since one about a trial's plan is of most use before the work.
+func (c *Client) follow(shown *[]string, wait func() error, status func() (Status, bool)) error {
 	const stage = "sweeping"
 	_, end := c.begin(stage, "")
 	defer end()
@@ -177,11 +179,22 @@ func (c *Client) follow(wait func() error, status func() (Status, bool)) error {
 			if !known {
 				continue
 			}
+			c.warnOnce(shown, s.Warnings)
 			if s.Expected != nil && s.Expected.SampledSeconds > 0 && !advised {
 				advised = true
 				c.warn(render.SampleAdvice(*s.Expected))
 			}
 			c.config.Progress(Progress{Stage: stage, Status: &s})
+		}
+	}
+}
+
+// warnOnce gives the warnings that are not among those shown, and adds them.
+func (c *Client) warnOnce(shown *[]string, warnings []string) {
+	for _, warning := range warnings {
+		if !slices.Contains(*shown, warning) {
+			*shown = append(*shown, warning)
+			c.warn(warning)
 		}
 	}
 }
@@ -192,11 +205,7 @@ func (c *Client) conclude(ctx context.Context, started *study.Study, shown []str
 	if err != nil {
 		return Status{}, err
 	}
-	for _, warning := range s.Warnings {
-		if !slices.Contains(shown, warning) {
-			c.warn(warning)
-		}
-	}
+	c.warnOnce(&shown, s.Warnings)
 	c.warnOfSkips(s.Skipped)
 	failed := 0
 	for _, t := range s.Failures {

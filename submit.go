@@ -138,7 +138,7 @@ func (s *Submission) Wait(ctx context.Context) (Status, error) {
 		}
 		return nil
 	}
-	if err := s.client.follow(poll, func() (Status, bool) { return *latest.Load(), true }); err != nil {
+	if err := s.client.follow(&s.shown, poll, func() (Status, bool) { return *latest.Load(), true }); err != nil {
 		return Status{}, err
 	}
 	return s.client.conclude(ctx, s.study, s.shown)
