@@ -197,13 +197,21 @@ func (s *eeglabSource) readEvents(f *Description) (boundaries []int64) {
 
 // unusedFields reports the fields of a struct of events that are not among the known ones.
 func (d *Description) unusedFields(path string, events *mat.Array, known []string) {
+	worded := map[string]bool{}
+	for _, event := range events.Elements() {
+		for i := range event.Items {
+			if field := &event.Items[i]; field.Class == mat.Char && len(field.Data) > 0 {
+				worded[field.Name] = true
+			}
+		}
+	}
 	var doubtful []string
 	for _, name := range events.FieldNames() {
 		if slices.Contains(known, name) {
 			continue
 		}
 		d.unused("variable", path+"."+name, "it is a field of the events whose meaning is not known")
-		if suspectOf(name) >= 0 || slices.ContainsFunc(events.Column(name), func(a *mat.Array) bool { return a.Text() != "" }) {
+		if suspectOf(name) >= 0 || worded[name] {
 			doubtful = append(doubtful, name)
 		}
 	}

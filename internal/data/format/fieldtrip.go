@@ -1,14 +1,13 @@
 package format
 
 import (
-	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/szsweep/szsweep/internal/data/format/mat"
 	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/lib/channel"
 )
 
 // fieldTripSource is FieldTrip's raw data: a cell array of trials, each channels by samples.
@@ -121,10 +120,11 @@ func (s *fieldTripSource) channels() []channelInfo {
 	header := s.field("hdr")
 	labels := header.Field("label").Strings()
 	types, units := header.Field("chantype").Strings(), header.Field("chanunit").Strings()
+	places, _ := channel.Match(s.names, labels) // channels that were derived later are not there
 	all := make([]channelInfo, len(s.names))
 	for i, name := range s.names {
 		all[i].name = name
-		at := slices.Index(labels, name)
+		at := places[i]
 		if at >= 0 && len(types) == len(labels) && types[at] != "unknown" {
 			all[i].kind = types[at]
 		}
@@ -152,9 +152,6 @@ func (s *fieldTripSource) blocks(rate float64) ([]block, error) {
 	return blocks, err
 }
 
-var errEventsNotPlaced = errors.New("its events count the samples of the original recording, which cannot be found " +
-	"in its trials, so they are not read; give seizure times in an events file")
-
 // readEvents adds the events that ft_read_event gave, from where people keep them.
 func (s *fieldTripSource) readEvents(f *Description, blocks []block, starts []float64, placed bool) {
 	var events *mat.Array
@@ -170,13 +167,14 @@ func (s *fieldTripSource) readEvents(f *Description, blocks []block, starts []fl
 	s.used[events] = true
 	original := s.field("hdr").Field("Fs").Number()
 	if !placed || math.IsNaN(blocks[0].start) || math.Abs(original/f.Rate-1) > 1e-6 {
-		f.Doubt("%v", errEventsNotPlaced)
+		f.Doubt("its events count the samples of the original recording, which cannot be found in its trials, " +
+			"so they are not read; give seizure times in an events file")
 		return
 	}
 	f.Annotated = true
 	for _, event := range events.Elements() {
 		at, length := (event.Field("sample").Number()-1)/f.Rate, event.Field("duration").Number()
-		if math.IsNaN(at) {
+		if !(math.Abs(at) < maxSeconds) {
 			f.unused("variable", path, "one of its events has no sample")
 			continue
 		}

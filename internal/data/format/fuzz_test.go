@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/szsweep/szsweep/internal/data/format/mat"
@@ -35,51 +36,66 @@ func checkFile(t *testing.T, name string) {
 	}
 }
 
-// fuzzFiles varies the contents of up to three files, which have the names of the first seed's.
-func fuzzFiles(f *testing.F, seeds ...files) {
-	for _, seed := range seeds {
+// seeds returns small valid recordings for each fuzz target.
+func seeds(t testing.TB) map[string][]files {
+	events := structs("event", 2, append(eeglabEvent("sz", 2, 3), eeglabEvent("boundary", 2.5, 9)...)...)
+	ascii := brainVision.with("BINARY", "ASCII")
+	skip := []Annotation{{Onset: 1, Duration: 2, Text: "BAD_ACQ_SKIP"}}
+	return map[string][]files{
+		"BrainVision": {
+			brainVision,
+			brainVision.with("MULTIPLEXED", "VECTORIZED\nDataPoints=4", "Stimulus", "New Segment"),
+			ascii.with("ASCII", "ASCII\nSkipColumns=1").withSamples("a 1 2 3\nb 4,5 5 6\n"),
+			ascii.with("MULTIPLEXED", "VECTORIZED", `seizure\1 tonic`, "BAD_ACQ_SKIP").withSamples("1 2\n3 4\n5 6\n"),
+		},
+		"EEGLAB": {
+			eeglabWithSamples,
+			matFiles("a.set", eeglab(mat.Doubles("data", ramp(3, 4)...), events, mat.Scalar("trials", 2))...),
+		},
+		"FieldTrip": {
+			matFiles("a.mat", fieldTrip(sampleInfo(21), fieldTripEvents)),
+			matFiles("a.mat", fieldTrip(mat.Scalar("fsample", 10))),
+		},
+		"Version73":    {version73(t)},
+		"LabChartMAT":  {labChartForMATLAB()},
+		"LabChartText": {labChartExport, labChartExport.with("\t", ";", "Excel", "")},
+		"PhysioNet":    {physioNet},
+		"TextSignal": {
+			csv("%Sample Rate = 250 Hz\n# unit: mV\n'time','C3'\n's','mV'\n0,1\n0.004,2\n"),
+			csv(",0,1\n0,1.5,2.5\n1,0.5,2.5\n"),
+			csv(rows("C3,timestamp\n", 40, func(j int) string { return "1,0." + string(rune('0'+j/4)) })),
+			csv("time,C3\n23:59:59.9,1\n00:00:00,2\n"),
+			csv(",X1,X2,X3,X4,X5,X6,X7,X8,y\nX1.V1.2,1,2,3,4,5,6,7,8,3\n"),
+		},
+		"ReencodedEDF": {
+			edfFile(t, 0, nil, edfSignal("C3", "uV", 1)).with("uV", "µV"),
+			edfFile(t, 0, skip, edfSignal("C3", "uV", 1)),
+		},
+	}
+}
+
+// fuzzFiles varies the contents of up to three files, which have the names of the target's first seed.
+func fuzzFiles(f *testing.F) {
+	own := seeds(f)[strings.TrimPrefix(f.Name(), "Fuzz")]
+	for _, seed := range own {
 		seed = append(seed.with(), "", "", "", "")
 		f.Add([]byte(seed[1]), []byte(seed[3]), []byte(seed[5]))
 	}
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, first, second, third []byte) {
-		for i, content := range [][]byte{first, second, third}[:len(seeds[0])/2] {
-			must(t, os.WriteFile(filepath.Join(dir, seeds[0][2*i]), content, 0o644))
+		for i, content := range [][]byte{first, second, third}[:len(own[0])/2] {
+			must(t, os.WriteFile(filepath.Join(dir, own[0][2*i]), content, 0o644))
 		}
-		checkFile(t, filepath.Join(dir, seeds[0][0]))
+		checkFile(t, filepath.Join(dir, own[0][0]))
 	})
 }
 
-func FuzzBrainVision(f *testing.F) {
-	fuzzFiles(f, brainVision, brainVision.with("MULTIPLEXED", "VECTORIZED\nDataPoints=4", "Stimulus", "New Segment"),
-		brainVision.with("BINARY", "ASCII\nSkipColumns=1").withSamples("a 1 2 3\nb 4,5 5 6\n"),
-		brainVision.with("BINARY", "ASCII", "MULTIPLEXED", "VECTORIZED", "seizure\\1 tonic", "BAD_ACQ_SKIP").withSamples("1 2\n3 4\n5 6\n"))
-}
-
-func FuzzEEGLAB(f *testing.F) {
-	events := structs("event", 2, append(eeglabEvent("sz", 2, 3), eeglabEvent("boundary", 2.5, 9)...)...)
-	fuzzFiles(f, eeglabWithSamples, matFiles("", eeglab(mat.Doubles("data", ramp(3, 4)...), events, mat.Scalar("trials", 2))...))
-}
-
-func FuzzFieldTrip(f *testing.F) {
-	fuzzFiles(f, matFiles("a.mat", fieldTrip(sampleInfo(21), fieldTripEvents)), matFiles("", fieldTrip(mat.Scalar("fsample", 10))))
-}
-
-func FuzzVersion73(f *testing.F)   { fuzzFiles(f, version73(f)) }
-func FuzzLabChartMAT(f *testing.F) { fuzzFiles(f, labChartForMATLAB()) }
-func FuzzLabChartText(f *testing.F) {
-	fuzzFiles(f, labChartExport, labChartExport.with("\t", ";", "Excel", ""))
-}
-func FuzzPhysioNet(f *testing.F) { fuzzFiles(f, physioNet) }
-
-// FuzzTextSignal covers comments that state a rate, times of arrival, and tables with a clip a row.
-func FuzzTextSignal(f *testing.F) {
-	fuzzFiles(f, csv("%Sample Rate = 250 Hz\n# unit: mV\n'time','C3'\n's','mV'\n0,1\n0.004,2\n"), csv(",0,1\n0,1.5,2.5\n1,0.5,2.5\n"),
-		csv(rows("C3,timestamp\n", 40, func(j int) string { return "1,0." + string(rune('0'+j/4)) })),
-		csv("time,C3\n23:59:59.9,1\n00:00:00,2\n"), csv(",X1,X2,X3,X4,X5,X6,X7,X8,y\nX1.V1.2,1,2,3,4,5,6,7,8,3\n"))
-}
-
-func FuzzReencodedEDF(f *testing.F) {
-	fuzzFiles(f, edfFile(f, 0, nil, edfSignal("C3", "uV", 1)).with("uV", "µV"),
-		edfFile(f, 0, []Annotation{{Onset: 1, Duration: 2, Text: "BAD_ACQ_SKIP"}}, edfSignal("C3", "uV", 1)))
-}
+func FuzzBrainVision(f *testing.F)  { fuzzFiles(f) }
+func FuzzEEGLAB(f *testing.F)       { fuzzFiles(f) }
+func FuzzFieldTrip(f *testing.F)    { fuzzFiles(f) }
+func FuzzVersion73(f *testing.F)    { fuzzFiles(f) }
+func FuzzLabChartMAT(f *testing.F)  { fuzzFiles(f) }
+func FuzzLabChartText(f *testing.F) { fuzzFiles(f) }
+func FuzzPhysioNet(f *testing.F)    { fuzzFiles(f) }
+func FuzzTextSignal(f *testing.F)   { fuzzFiles(f) }
+func FuzzReencodedEDF(f *testing.F) { fuzzFiles(f) }

@@ -41,6 +41,7 @@ const maxSharedBuffer = 64 << 20
 type matFile struct {
 	name      string
 	variables []variable
+	byPath    map[[2]string]*mat.Array // by parent and name
 	used      map[*mat.Array]bool
 	trailing  int64
 
@@ -59,7 +60,7 @@ type variable struct {
 func (v variable) path() string { return v.parent + v.Name }
 
 func openMAT(name string, h Hints) (source, error) {
-	m := &matFile{name: name, used: map[*mat.Array]bool{}}
+	m := &matFile{name: name, byPath: map[[2]string]*mat.Array{}, used: map[*mat.Array]bool{}}
 	arrays, err := m.load()
 	var s source
 	if err == nil {
@@ -108,6 +109,12 @@ func (m *matFile) Close() error {
 
 func (m *matFile) flatten(arrays []mat.Array, parent string) {
 	for i := range arrays {
+		// A path must find its variable again, so odd names, which only a damaged file has, are made distinct.
+		name := strings.ReplaceAll(arrays[i].Name, ".", "_")
+		for name == "" || m.byPath[[2]string{parent, name}] != nil {
+			name += fmt.Sprint("#", i+1)
+		}
+		arrays[i].Name, m.byPath[[2]string{parent, name}] = name, &arrays[i]
 		v := variable{Array: &arrays[i], parent: parent, key: text.Key(arrays[i].Name)}
 		single := !slices.ContainsFunc(v.Dims, func(n int) bool { return n != 1 })
 		v.opened = v.Class == mat.Struct && single && !slices.Contains(channelVariables, v.key) && len(v.path()) < 1024
@@ -125,7 +132,7 @@ func (m *matFile) openLayout(wanted string) (source, error) {
 		if v.key != "data" && v.key != "trial" {
 			continue
 		}
-		if wanted != "" && wanted != v.path() && wanted != v.Name && wanted+"." != v.parent {
+		if wanted != "" && !m.names(wanted, v) && wanted+"." != v.parent {
 			continue
 		}
 		i := slices.IndexFunc(matLayouts, func(l matLayout) bool {
@@ -156,12 +163,16 @@ func (m *matFile) openLayout(wanted string) (source, error) {
 
 // find returns the variable at a path, or nil.
 func (m *matFile) find(path string) *mat.Array {
-	for _, v := range m.variables {
-		if len(v.parent)+len(v.Name) == len(path) && strings.HasPrefix(path, v.parent) && strings.HasSuffix(path, v.Name) {
-			return v.Array
-		}
+	cut := strings.LastIndexByte(path, '.') + 1
+	return m.byPath[[2]string{path[:cut], path[cut:]}]
+}
+
+// names reports whether what a user wrote is a variable's path, or its name if no variable has that path.
+func (m *matFile) names(wanted string, v variable) bool {
+	if exact := m.find(wanted); exact != nil {
+		return exact == v.Array
 	}
-	return nil
+	return wanted == v.Name
 }
 
 // take is find for a variable that the caller uses, or knows to be harmless.

@@ -67,7 +67,7 @@ func (s *plainMAT) findSignal(wanted string) (variable, error) {
 	var matrices, usual, scalars []variable
 	for _, v := range s.variables {
 		switch signal := v.Class == mat.Numeric && v.Len() > 0; {
-		case wanted != "" && (v.path() == wanted || v.Name == wanted):
+		case wanted != "" && s.names(wanted, v):
 			if !signal {
 				return v, fmt.Errorf("the variable %q is %s, not a signal; name a matrix of real numbers (--variable)",
 					wanted, what(v))

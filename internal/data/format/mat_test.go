@@ -45,6 +45,14 @@ func TestEveryMATVariableIsAccountedFor(t *testing.T) {
 		refused(t, Hints{}, "epochs is a cell array", "--variable")
 }
 
+func TestTheSignalIsFoundAgainByItsPath(t *testing.T) {
+	data := mat.Doubles("data", ramp(2, 4)...)
+	for _, other := range []mat.Array{mat.Fields("info", char("data", "notes")), char("data", "notes")} {
+		_, x := matFiles("a.mat", other, data).read(t, Hints{})
+		equal(t, "values", x, ramp(2, 4))
+	}
+}
+
 func TestAMATStreamWithNoEndMark(t *testing.T) {
 	whole := mat.Encode(mat.Doubles("data", ramp(2, 4)...))
 	var stream bytes.Buffer

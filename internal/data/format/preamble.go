@@ -17,8 +17,9 @@ var (
 		`(?:rate|freq|interval|period)\w*|[mn]v|\w*volts?)(?:$|[^a-z])`)
 	thousands = regexp.MustCompile(`^[1-9]\d{0,2}[.,]\d{3}$`)
 
-	bracketedUnit = regexp.MustCompile(`^(.*?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]$`)
-	endingUnit    = regexp.MustCompile(`(?:^|[ _/])([mnuµμ]V|[mu]v)$`)
+	bracketedUnit = regexp.MustCompile(`^(.*?)\s*[(\[{<（［]\s*([^()\[\]]+?)\s*[)\]}>）］]$`)
+	// unitWord is a voltage anywhere in a name, with any factor before it, as in "C3 x10 mV".
+	unitWord = regexp.MustCompile(`(?:^|[ _/,(\[])((?:[x*]\d+|\d*\.\d+) ?|10+)?([mnuµμ]V|[mu]v)(?:$|[ _)\]])`)
 )
 
 // preamble is what the lines above a text signal's header state.
@@ -70,15 +71,15 @@ func rateIn(line string) float64 {
 }
 
 // splitUnit finds a unit in a column's name, such as "Fp1 (mV)" or "Fp1_mV". Failing that, the unit is as given.
-// Only a voltage in brackets is taken off the name.
+// Only a voltage in brackets is taken off the name. One with a factor is returned with it, as no unit that is known.
 func splitUnit(name, given string) (bare, unit string) {
 	if m := bracketedUnit.FindStringSubmatch(name); m != nil && gainOf(m[2]) != 0 {
 		return m[1], m[2]
 	} else if m != nil && isOtherUnit(m[2]) && len(m[2]) > 1 {
 		return name, m[2]
 	}
-	if m := endingUnit.FindStringSubmatch(name); m != nil {
-		return name, m[1]
+	if m := unitWord.FindStringSubmatch(name); m != nil {
+		return name, m[1] + m[2]
 	}
 	return name, given
 }

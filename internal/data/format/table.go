@@ -45,6 +45,8 @@ type featureTable struct {
 	parts   []partKey
 	rows    [][]int // of each part, as in Source.Rows
 	doubts  []string
+
+	unitsLine int // the line below the header, if it holds only text such as units; else 0
 }
 
 // lastTable spares the many recordings of one file from parsing it anew, each in its turn.
@@ -134,7 +136,12 @@ func (ft *featureTable) parse(f *os.File, t *text.Table) error {
 		ft.keyed[i] = i == subject || i == label || i == group
 	}
 	tallies, index, flagged := make([]columnTally, width), map[partKey]int{}, false
-	for row := 0; t.Next(); row++ {
+	more := t.Next()
+	if more && t.Cell(subject)+t.Cell(label)+t.Cell(group) == "" && !slices.ContainsFunc(t.Row, text.IsNumber) &&
+		slices.ContainsFunc(t.Row, func(cell string) bool { return !text.Missing(cell) }) {
+		ft.unitsLine, more = t.Line(), t.Next()
+	}
+	for row := 0; more; row, more = row+1, t.Next() {
 		if len(t.Row) < width {
 			return t.Errorf("the row has %d cells and the header %d; complete or remove it", len(t.Row), width)
 		}
@@ -298,6 +305,9 @@ func (ft *featureTable) describe(h Hints) (f Description, err error) {
 	}
 	if len(picks) == 0 || len(ft.parts) == 0 {
 		return f, errors.New(`the table has no rows or no column of numbers; if it is a manifest, name its column of files "path"`)
+	}
+	if ft.unitsLine > 0 {
+		f.unused("line", fmt.Sprint(ft.unitsLine), "it has no label and no number, as a row of units has none")
 	}
 	f.keep(ft.columns, picks)
 	f.LeftOut, f.Doubts = leftOut, slices.Clone(ft.doubts)

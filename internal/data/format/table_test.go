@@ -20,9 +20,9 @@ func TestFlagsAsLabels(t *testing.T) {
 }
 
 func TestEveryColumnOfATableIsAccountedFor(t *testing.T) {
-	d, _ := csv(",f,g,copy,note,onset,label,class,group\n0,1,-inf,1,x,3,ictal,1,a\n").
+	d, _ := csv(",f,g,copy,note,onset,label,class,group\n,Hz,uV,,,,,,\n0,1,-inf,1,x,3,ictal,1,a\n").
 		read(t, Hints{Table: true, LeaveOut: map[string]string{"copy": "it repeats the label"}})
-	prints(t, "[f g] [column:ch1 column:copy column:note column:onset column:class]", d.Channels, unusedNames(d))
+	prints(t, "[f g] [column:ch1 column:copy column:note column:onset column:class line:2]", d.Channels, unusedNames(d))
 	doubted(t, d, "infinite", "g")
 }
 

@@ -35,6 +35,7 @@ func TestUnitsOfTextSignals(t *testing.T) {
 		"'Elapsed time','C3','C4'\n'seconds','mV','uV'\n": "[C3 C4] [2000 3]",
 		"time,C3,Temp\nhh:mm:ss.mmm,mV,degC\n":            "[C3] [2000]",
 		"time,C3_mV,C4 uV\n":                              "[C3_mV C4 uV] [2000 3]",
+		"time,C3 （mV）,mV_C4\n":                            "[C3 mV_C4] [2000 3000]",
 		"# Units: mV\ntime,C3,C4 (nV)\n":                  "[C3 C4] [2000 0.003]",
 	} {
 		d, x := csv(header+"0,2,3\n0.01,4,5\n").read(t, Hints{})
@@ -45,7 +46,9 @@ func TestUnitsOfTextSignals(t *testing.T) {
 		prints(t, want, d.Channels, first)
 		equal(t, "rate", d.Rate, 100.0)
 	}
-	d, _ := csv("Rat 7 of Dr X\n# gain 0.195\nC3,C4\n1,2\n").read(t, Hints{})
+	d, _ := csv("C3 (0.1 mV),C4\n1,2\n").read(t, Hints{})
+	doubted(t, d, `"0.1 mV"`, "--unit")
+	d, _ = csv("Rat 7 of Dr X\n# gain 0.195\nC3,C4\n1,2\n").read(t, Hints{})
 	prints(t, "[line:1 line:2]", unusedNames(d))
 	doubted(t, d, "line 2", "--unit")
 }

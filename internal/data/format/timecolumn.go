@@ -69,7 +69,7 @@ func (c *timeColumn) addRow(t *text.Table, row []float64) {
 		v = c.stamp(t)
 	}
 	switch cell := t.Cell(c.column); {
-	case !math.IsNaN(v):
+	case !math.IsNaN(v) && !math.IsInf(v, 0):
 		c.add(v)
 	case cell == "":
 		c.flaw = fmt.Sprintf("on line %d the cell of its time column is blank", t.Line())

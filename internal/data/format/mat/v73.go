@@ -69,7 +69,7 @@ func (p *parser73) array(address uint64, depth int) (Array, error) {
 		return Array{}, errTooDeep
 	}
 	if a, ok := p.leaves[address]; ok {
-		return a, nil
+		return a, p.charge(int64(len(a.Data))) // each use may be decoded
 	}
 	o, err := p.file.Object(address)
 	if err != nil {
@@ -139,9 +139,17 @@ func dims73(d *hdf5.Dataset) []int {
 	return dims
 }
 
+// charge counts bytes against MaxSmallBytes.
+func (p *parser73) charge(size int64) error {
+	if p.loaded += size; p.loaded > MaxSmallBytes {
+		return fmt.Errorf("its text and small arrays are larger than the limit of %d MiB", MaxSmallBytes>>20)
+	}
+	return nil
+}
+
 func (p *parser73) load(d *hdf5.Dataset) ([]byte, error) {
-	if p.loaded += d.Len * d.Type.Size; p.loaded > MaxSmallBytes {
-		return nil, fmt.Errorf("its text and small arrays are larger than the limit of %d MiB", MaxSmallBytes>>20)
+	if err := p.charge(d.Len * d.Type.Size); err != nil {
+		return nil, err
 	}
 	data := make([]byte, d.Len*d.Type.Size)
 	return data, d.Read(data, 0)

@@ -1,7 +1,7 @@
 """Print, as JSON, what MNE reads in each BrainVision, EEGLAB and FieldTrip file under a folder.
 
-MNE leaves the MAT container of FieldTrip and of version 7.3 to pymatreader, which Debian lacks. For those files SciPy and
-h5py stand in for it, and MNE still interprets the variables.
+MNE leaves the MAT container of FieldTrip and of version 7.3 to pymatreader, which Debian lacks. For those files SciPy
+and h5py stand in for it, and MNE still interprets the variables.
 """
 
 import json
