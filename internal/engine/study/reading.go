@@ -14,7 +14,7 @@ func (s *Study) Reading() recording.Reading {
 	if s.Legacy {
 		return written(s.Sweep.Read)
 	}
-	return s.Revision.Read
+	return s.Read
 }
 
 func written(r search.Read) recording.Reading {
