@@ -218,7 +218,7 @@ func (c *Client) score(ctx context.Context, p Prediction, set *dataset.Set) (*Pr
 func (c *Client) scan(ctx context.Context, path string, o ReadOptions, learned recording.Reading) (*dataset.Set, error) {
 	inherited := study.Inherit(&o, learned)
 	count, end := c.begin("reading", "files")
-	o.Progress = count
+	o.Progress, o.LabelsOptional = count, true
 	set, err := dataset.Scan(ctx, path, o)
 	end()
 	if err != nil {

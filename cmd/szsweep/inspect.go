@@ -19,6 +19,9 @@ func (a *app) inspect() *cobra.Command {
 			o.Survey = true
 			set, err := a.scan(cmd, args[0], o)
 			if err != nil {
+				if set != nil && format.value == "table" {
+					render.Logs(a.out, set.Logs)
+				}
 				return err
 			}
 			survey, err := study.Inspect(args[0], set)
@@ -39,6 +42,7 @@ func (a *app) inspect() *cobra.Command {
 	}
 	format = formatFlag(cmd.Flags(), "table", "json", "csv")
 	scanFlags(cmd.Flags(), &o)
+	labelFlags(cmd.Flags(), &o.Labels)
 	cmd.Flags().StringSliceVar(&o.Subjects, "subject", nil, "these subjects only")
 	return cmd
 }
@@ -48,5 +52,6 @@ func (a *app) scan(cmd *cobra.Command, path string, o dataset.Options) (*dataset
 	bar := a.newProgress("reading")
 	defer bar.close()
 	o.Progress = func(done, total int) { bar.count(done, total, "files") }
+	o.LabelsOptional = !o.Survey
 	return dataset.Scan(cmd.Context(), path, o)
 }

@@ -93,7 +93,7 @@ space:
 	d.must(err)
 	r, x := d.samples(paths[0])
 
-	events, _, err := dataset.ReadEvents(d.write("events.tsv", d.ok("predict", "s", paths[0], "--format", "events")), func(w string) { t.Error(w) })
+	events, _, err := dataset.ReadEvents(d.write("events.tsv", d.ok("predict", "s", paths[0], "--format", "events")), dataset.Options{}.Labels, func(w string) { t.Error(w) })
 	d.must(err)
 	alarms := d.ok("detect", "--model", d.path("s.model"), paths[0])
 	if len(events) == 0 || strings.Count(alarms, ",on,") != len(events) {
@@ -162,7 +162,7 @@ func TestPredictSaysHowARecordingDiffers(t *testing.T) {
 
 func TestScoreSaysWhenNoEventIsASeizure(t *testing.T) {
 	d := newDesk(t)
-	file := d.write("events.tsv", "onset\tduration\teventType\n100\t40\tcrise\n")
+	file := d.write("events.tsv", "onset\tduration\teventType\n100\t40\tepisode\n")
 	_, messages, _ := d.try("score", file, file, "--duration", "3600")
 	d.contains(messages, "events.tsv: none of its 1 events is a seizure")
 }

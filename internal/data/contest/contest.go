@@ -1,4 +1,5 @@
-// Package contest scores a submission against a key, as the Kaggle contests did.
+// Package contest scores a submission against a key, as the Kaggle contests did, and alarms against seizures, as
+// SzCORE's does.
 package contest
 
 import (
@@ -26,12 +27,6 @@ type Part struct {
 	AUC     map[string]*float64 `json:"auc"`
 	// Mean is that of the targets' AUCs: the contest's figure.
 	Mean *float64 `json:"mean"`
-}
-
-// IsKey reports whether a file is a key or a submission.
-func IsKey(path string) bool {
-	_, err := dataset.ReadKey(path)
-	return err == nil
 }
 
 // Score judges the clips that both files name.

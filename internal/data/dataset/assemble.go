@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/events"
-	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/data/sheet"
 	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/text"
@@ -32,14 +33,19 @@ func (s *scanner) assemble(set *Set, entries []*entry) error {
 	layouts, blank := map[string]bool{}, map[string]bool{}
 	for _, e := range entries {
 		layouts[e.layout], blank[e.path] = true, e.facts.Blank
-		s.settleRate(e)
 		if !e.latency.Known {
 			e.latency = e.facts.Latency
 		}
 	}
 	s.groupClips(entries)
+	set.Placed = map[string]string{}
 	for subject := range runsOf(entries, func(e *entry) string { return e.subject }) {
-		s.placeInTime(subject)
+		s.groupOverlaps(subject)
+		s.compareClasses(subject)
+		if source := s.placeInTime(subject); source != "" {
+			set.Placed[subject[0].subject] = source
+			carrySeizures(subject)
+		}
 	}
 	var subjects []string
 	set.Recordings = make([]recording.Recording, 0, len(entries))
@@ -63,6 +69,7 @@ func (s *scanner) assemble(set *Set, entries []*entry) error {
 	set.Layout = cmp.Or(strings.Join(slices.Sorted(maps.Keys(layouts)), ", "), set.Layout)
 	s.joinDuplicates(set.Recordings, blank)
 	s.compareRecordings(set.Recordings)
+	s.compareSubjects(set.Recordings)
 	return nil
 }
 
@@ -111,40 +118,6 @@ func (s *scanner) settleRate(e *entry) {
 	}
 }
 
-// placeInTime gives one subject's entries their starts, and sorts them by those. The starts come from the manifest,
-// else the files' headers, else a summary's clock. A source counts only if it places every entry, and none within another.
-func (s *scanner) placeInTime(entries []*entry) {
-	sources := []func(*entry) format.Optional{
-		func(e *entry) format.Optional { return e.start },
-		func(e *entry) format.Optional { return e.facts.Date },
-		func(e *entry) format.Optional { return e.clock },
-	}
-	for i, start := range sources {
-		if slices.ContainsFunc(entries, func(e *entry) bool { return !start(e).Known || i > 0 && !e.continuous }) {
-			continue
-		}
-		sorted := slices.SortedStableFunc(slices.Values(entries), func(a, b *entry) int { return cmp.Compare(start(a).Value, start(b).Value) })
-		overlap := false
-		for j := 1; j < len(sorted) && i > 0; j++ {
-			before, length := start(sorted[j-1]).Value, sorted[j-1].end()
-			overlap = overlap || start(sorted[j]).Value < before+length-min(5, length/2) // clocks are a few seconds off
-		}
-		if !overlap {
-			first := start(sorted[0]).Value
-			for j, e := range sorted {
-				entries[j], e.start = e, format.Known(start(e).Value-first)
-			}
-			return
-		}
-	}
-	for _, e := range entries {
-		if e.start.Known {
-			s.warn("", e.subject+": only some rows of the manifest give a start, so none is used")
-		}
-		e.start = format.Optional{}
-	}
-}
-
 func (e *entry) end() float64 {
 	return (&recording.Recording{Rate: e.rate, Samples: e.facts.Samples, Segments: e.facts.Segments}).End()
 }
@@ -153,6 +126,9 @@ func (s *scanner) recordings(e *entry) []recording.Recording {
 	f := &e.facts
 	for _, doubt := range f.Doubts {
 		s.warn(e.path, doubt)
+	}
+	for _, u := range f.Unused {
+		s.account.addUnused(e.path, u.Kind, u.Name, u.Reason)
 	}
 	r := recording.Recording{
 		Path: e.path, Subject: e.subject, Label: e.label, Group: e.group, Run: e.run,
@@ -166,6 +142,7 @@ func (s *scanner) recordings(e *entry) []recording.Recording {
 		for _, warning := range warnings {
 			s.warn(e.path, warning)
 		}
+		s.checkRecorded(&r)
 	}
 	if gaps, seconds := gapsOf(&r); gaps > 0 {
 		s.warn(e.path, fmt.Sprintf("gaps, which no window spans: %d, of %.6g s in all", gaps, seconds))
@@ -193,6 +170,38 @@ func gapsOf(r *recording.Recording) (gaps int, seconds float64) {
 	}
 	return gaps, seconds
 }
+
+// checkRecorded warns of seizures that are shorter than a sample, or lie where the file has no samples.
+func (s *scanner) checkRecorded(r *recording.Recording) {
+	for _, e := range r.Events {
+		recorded := 0.0
+		for _, segment := range r.Segments {
+			recorded += max(0, min(e.End(), segment.Start+float64(segment.Samples)/r.Rate)-max(e.Onset, segment.Start))
+		}
+		if e.Duration*r.Rate < 1 {
+			s.warn(r.Path, fmt.Sprintf("the seizure at %.8g s is shorter than one sample; check the unit of its times", e.Onset))
+		} else if r.Segments != nil && recorded < e.Duration-1 {
+			s.warn(r.Path, fmt.Sprintf("%.6g s of the seizure at %.8g s lie outside the signal, in a gap or before the first "+
+				"sample; check its times", e.Duration-recorded, e.Onset))
+		}
+	}
+}
+
+// compareSubjects warns of subjects whose names differ in no letter or digit, and so may be one.
+func (s *scanner) compareSubjects(recordings []recording.Recording) {
+	first := map[string]string{}
+	for subject := range runsOf(recordings, func(r recording.Recording) string { return r.Subject }) {
+		name := subject[0].Subject
+		key := strings.Join(subjectParts.FindAllString(sheet.Plain(name), -1), " ")
+		if first[key] != "" && first[key] != name {
+			s.warn("", fmt.Sprintf("the subjects %+.40q and %+.40q look alike, and are taken for two; if they are one, spell "+
+				"them alike", first[key], name))
+		}
+		first[key] = cmp.Or(first[key], name)
+	}
+}
+
+var subjectParts = regexp.MustCompile(`\pL+|[1-9]\d*`)
 
 // joinDuplicates warns of recordings with the same samples, and puts those of one subject in one group.
 // Blank recordings are equal without being copies.

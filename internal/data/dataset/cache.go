@@ -14,7 +14,7 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
 
-const cacheVersion = 4
+const cacheVersion = 5
 
 // cache remembers the facts of the files under one root, in one file. A damaged cache counts as empty.
 // It also lets files with the same channels share one list of them. It is safe for concurrent use.

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/recording"
@@ -145,7 +146,7 @@ func TestAnnotationOnlyEDF(t *testing.T) {
 	want := []recording.Event{{Onset: 2, Duration: 3}}
 	root := tree{"a.edf": edfSpec{}.file(t), "a_annotations.edf": notes.file(t), "other/b.edf": notes.file(t)}.write(t)
 	equal(t, "beside its recording", summary(scan(t, root, Options{})), []string{"a.edf données du labo continuous [{2 3}]"})
-	got, _, err := ReadEvents(filepath.Join(root, "other/b.edf"), func(string) {})
+	got, _, err := ReadEvents(filepath.Join(root, "other/b.edf"), events.Rules{}, func(string) {})
 	must(t, err)
 	equal(t, "alone", got, want)
 	equal(t, "in a survey", scan(t, filepath.Join(root, "other/b.edf"), Options{Survey: true}).Annotations, []Annotation{{Path: "b.edf", Events: want}})
@@ -228,8 +229,8 @@ func TestCSVAsSpreadsheetsSaveIt(t *testing.T) {
 		"features": {"subject,label,group,µ,f2\nZoé,ictal,1,1.5,2\nZoé,interictal,2,3,4.5\n", recordings},
 		"key":      {"clip,seizure,early\né.mat,0.5,1\nb.mat,0,0\n", func(name string) (any, error) { return ReadKey(name) }},
 		"events": {"onset,duration,eventType,note\n1.5,2,sz,é\n10,2.5,sz,\n", func(name string) (any, error) {
-			events, _, err := ReadEvents(name, func(string) {})
-			return events, err
+			seizures, _, err := ReadEvents(name, events.Rules{}, func(string) {})
+			return seizures, err
 		}},
 	} {
 		name := filepath.Join(root, "une table.csv")

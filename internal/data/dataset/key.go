@@ -3,8 +3,10 @@ package dataset
 import (
 	"math"
 	"path"
+	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
@@ -26,9 +28,24 @@ func ReadKey(name string) (*Key, error) {
 	return readKey(t)
 }
 
+var (
+	clipColumns   = []string{"clip", "file", "image", "path"}
+	targetColumns = []string{"seizure", "early", "preictal", "class"}
+)
+
+// IsKey reports whether a file has the header of a key or a submission, whatever faults its rows have.
+func IsKey(name string) bool {
+	f, t, err := format.OpenText(name)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	isTime := func(column string) bool { return events.TimeRole(column) != "" }
+	return t.FindHeader(clipColumns, targetColumns) && !slices.ContainsFunc(t.Header, isTime)
+}
+
 func readKey(t *text.Table) (*Key, error) {
-	clipColumns := []string{"clip", "file", "image", "path"}
-	if !t.FindHeader(clipColumns, []string{"seizure", "early", "preictal", "class"}) {
+	if !t.FindHeader(clipColumns, targetColumns) {
 		return nil, t.Errorf("a key or submission needs the header clip,seizure,early or clip,preictal or File,Class")
 	}
 	key, clip := &Key{Values: map[string][]float64{}}, t.Column(clipColumns...)

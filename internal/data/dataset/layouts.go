@@ -112,7 +112,7 @@ func (s *scanner) groupClips(entries []*entry) {
 	var previous *entry
 	count := 0
 	for _, e := range entries {
-		if e.layout != layoutDetection && e.layout != layoutPrediction && e.layout != layoutMelbourne || e.test {
+		if e.layout != layoutDetection && e.layout != layoutPrediction && e.layout != layoutMelbourne || e.test || e.group != "" {
 			continue
 		}
 		if previous == nil || previous.subject != e.subject || previous.label != e.label {

@@ -2,11 +2,11 @@ package dataset
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,127 +16,369 @@ import (
 	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/data/sheet"
+	"github.com/szsweep/szsweep/internal/lib/clock"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
-// manifestColumns holds the place of each column, or -1.
-type manifestColumns struct {
-	path, subject, label, group, rate, latency, events, start, variable, orientation, unit int
+// manifestRoles are the columns of a manifest, each with its other names as text.Key gives them.
+var manifestRoles = []struct {
+	role  string
+	names []string
+}{
+	{"file", events.FileColumns},
+	{"subject", events.SubjectColumns},
+	{"label", format.LabelColumns},
+	{"group", format.GroupColumns},
+	{"rate", strings.Fields("rate ratehz fs fshz sfreq srate samplingrate samplingratehz samplerate samplingfrequency")},
+	{"latency", strings.Fields("latency latencys")},
+	{"events", strings.Fields("events seizures seizuretimes seizureintervals eventsfile annotations annotationfile")},
+	{"start", strings.Fields("start starts recordingstart recordingstarttime filestart acqtime startdatetime")},
+	{"date", strings.Fields("date startdate recordingdate")},
+	{"variable", []string{"variable"}},
+	{"orientation", []string{"orientation"}},
+	{"unit", []string{"unit", "units"}},
 }
 
-var (
-	manifestNames = []string{"path", "subject", "label", "group", "rate", "latency", "events", "start", "variable", "orientation", "unit"}
-	interval      = regexp.MustCompile(`^\s*(\d{1,9}(?:[.,]\d+)?)\s*[-–]\s*(\d{1,9}(?:[.,]\d+)?)\s*(?:[;,|]|\s|$)`)
-)
+// manifest is a sheet with a row for each file.
+type manifest struct {
+	*scanner
+	sheet    *sheet.Sheet
+	file     string
+	header   sheet.Row
+	columns  map[string]int
+	onset    int // the columns that may give a part of the file, which must then be all of it; or -1
+	end      int
+	length   int
+	labels   []events.Text
+	spelling map[[2]string]string // the first of each subject and of each of its groups
+}
+
+// manifestHeader returns the place among a sheet's rows of a manifest's header, or -1.
+func (s *scanner) manifestHeader(one *sheet.Sheet) int {
+	return slices.IndexFunc(one.Rows[:min(len(one.Rows), 64)], func(row sheet.Row) bool {
+		return s.rules.Mapped("file", row.Cells) >= 0 ||
+			slices.ContainsFunc(row.Cells, func(cell string) bool { return slices.Contains(events.FileColumns, text.Key(cell)) })
+	})
+}
 
 // readManifest returns an entry for each row of a manifest that lies in the root.
 func (s *scanner) readManifest(file string) ([]*entry, error) {
-	f, t, err := format.OpenText(s.full(file))
+	sheets, err := sheet.ReadFile(s.full(file))
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
-	if !t.FindHeader(events.FileColumns) {
-		return nil, t.Errorf(`a manifest needs a header with a column "path"; the other columns are %s`, strings.Join(manifestNames[1:], ", "))
+	sheets = s.rules.Sheets(sheets)
+	at := slices.IndexFunc(sheets, func(one *sheet.Sheet) bool { return s.manifestHeader(one) >= 0 })
+	if at < 0 {
+		return nil, sheets[0].Errorf(1, `a manifest needs a header with a column "path", or --column file=NAME; its `+
+			"other columns are subject, label, group, events, start, rate, latency, variable, orientation and unit")
 	}
-	c := manifestColumns{
-		t.Column(events.FileColumns...), t.Column(format.SubjectColumns...), t.Column(format.LabelColumns...), t.Column(format.GroupColumns...),
-		t.Column("rate", "ratehz", "fs", "samplingrate", "samplerate", "samplingfrequency"), t.Column("latency", "latencys"),
-		t.Column("events", "seizures"), t.Column("start", "starts"), t.Column("variable"), t.Column("orientation"), t.Column("unit", "units"),
-	}
-	used := []int{c.path, c.subject, c.label, c.group, c.rate, c.latency, c.events, c.start, c.variable, c.orientation, c.unit}
-	for i, name := range t.Header {
-		if near, ok := spell.Nearest(text.Key(name), manifestNames); ok && !slices.Contains(used, i) && used[slices.Index(manifestNames, near)] < 0 {
-			s.warn(file, "the column "+strconv.Quote(name)+" is not read; did you mean "+strconv.Quote(near)+"?")
+	for i, other := range sheets {
+		if i != at {
+			s.warn(file, fmt.Sprintf("the sheet %.40q is not read; to read it in place of %.40q, give --sheet",
+				other.Name, sheets[at].Name))
 		}
 	}
-	var entries []*entry
-	lines := map[string]int{}
-	for t.Next() {
-		e, err := s.manifestRow(t, c)
+	m := &manifest{scanner: s, sheet: sheets[at], file: file, columns: map[string]int{}, spelling: map[[2]string]string{}}
+	top := s.manifestHeader(m.sheet)
+	m.header = m.sheet.Rows[top]
+	rows := slices.DeleteFunc(m.sheet.Rows[top+1:], func(row sheet.Row) bool { return slices.Equal(row.Cells, m.header.Cells) })
+	columns, err := m.findColumns(rows)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := m.readRows(rows)
+	if err != nil {
+		return nil, err
+	}
+	s.account.addLog(file, LogReading{Sheet: m.sheet.Name, Columns: columns, Texts: m.labels})
+	for _, e := range entries {
+		if e.spans != nil {
+			e.spans.Columns = columns
+		}
+	}
+	return entries, m.readStarts(rows, entries)
+}
+
+// findColumns gives each column its role, and warns of those that have none.
+func (m *manifest) findColumns(rows []sheet.Row) ([]events.Column, error) {
+	header := m.header.Cells
+	columns := make([]events.Column, len(header))
+	for i, name := range header {
+		if columns[i].Name = cmp.Or(name, "column "+strconv.Itoa(i+1)); m.rules.Ignored(name) {
+			columns[i].Role = "ignored on request"
+		}
+	}
+	var lacking []string
+	for _, mapped := range []bool{true, false} {
+		for _, r := range manifestRoles {
+			at, known := m.rules.Mapped(r.role, header), false
+			if _, known = m.columns[r.role]; known {
+				continue
+			}
+			for _, name := range r.names {
+				for i := 0; i < len(header) && !mapped; i++ {
+					if text.Key(header[i]) == name && columns[i].Role == "" && at < 0 {
+						at = i
+					} else if at >= 0 && text.Key(header[i]) == name && name == text.Key(header[at]) {
+						return nil, m.sheet.Errorf(m.header.Line, "two columns are called %q; rename or remove one", header[i])
+					}
+				}
+			}
+			if at >= 0 {
+				m.columns[r.role], columns[at].Role = at, r.role
+			} else if !mapped {
+				m.columns[r.role], lacking = -1, append(lacking, r.role)
+			}
+		}
+	}
+	m.accountForColumns(columns, rows, lacking)
+	return columns, nil
+}
+
+func (m *manifest) accountForColumns(columns []events.Column, rows []sheet.Row, lacking []string) {
+	m.onset, m.end, m.length = m.columns["start"], -1, -1
+	var unread []string
+	for i, c := range columns {
+		filled := slices.ContainsFunc(rows, func(row sheet.Row) bool { return row.Cell(i) != "" })
+		switch key := text.Key(m.header.Cells[i]); {
+		case c.Role != "":
+			continue
+		case !filled, slices.Contains([]string{"", "note", "notes", "comment", "comments", "index", "unnamed0"}, key) && (i == 0 || key != ""):
+			columns[i].Role = "not needed"
+			continue
+		}
+		switch events.TimeRole(c.Name) {
+		case "onset":
+			m.onset = i
+		case "end":
+			m.end = i
+		case "duration":
+			m.length = i
+		}
+		columns[i].Role = "not read"
+		if near, ok := spell.Nearest(text.Key(c.Name), lacking); ok {
+			unread = append(unread, fmt.Sprintf("%.40q (did you mean %q?)", c.Name, near))
+		} else {
+			unread = append(unread, fmt.Sprintf("%.40q", c.Name))
+		}
+	}
+	if len(unread) > 0 {
+		m.warn(m.file, "columns that are not read: "+text.List(unread, 32)+"; if one gives the subject, label, group, "+
+			"events or start, say so with --column ROLE=NAME (columns in a sweep file)")
+	}
+}
+
+func (m *manifest) readRows(rows []sheet.Row) ([]*entry, error) {
+	if len(rows) == 0 {
+		return nil, fault.Inputf("%s: the manifest has no rows; add one for each file", m.sheet.File)
+	} else if len(rows) > MaxFiles {
+		return nil, m.sheet.Errorf(rows[MaxFiles].Line, "the manifest has more than the limit of %d rows; split it", MaxFiles)
+	}
+	entries, lines := make([]*entry, len(rows)), map[string]int{}
+	for i, row := range rows {
+		if len(row.Cells) > len(m.header.Cells) {
+			return nil, m.sheet.Errorf(row.Line, "the row has %d cells and the header %d; name every column, and put quotes "+
+				"around a cell that holds a comma", len(row.Cells), len(m.header.Cells))
+		}
+		e, err := m.readRow(row)
 		if err != nil {
 			return nil, err
 		}
 		if line, twice := lines[e.path]; twice {
-			return nil, t.Errorf("%s is also on line %d; list each file once, with all its seizures in the column events", e.path, line)
+			return nil, m.sheet.Errorf(row.Line, "%s is also on line %d; list each file once, with all its seizures in the "+
+				"column events", e.path, line)
 		}
-		if lines[e.path] = t.Line(); len(lines) > MaxFiles {
-			return nil, t.Errorf("the manifest has more than the limit of %d rows; split it", MaxFiles)
-		}
-		e.origin = s.full(file) + ":" + strconv.Itoa(t.Line())
-		entries = append(entries, e)
+		entries[i], lines[e.path], e.origin = e, row.Line, m.sheet.File+":"+strconv.Itoa(row.Line)
 	}
-	if t.Err() == nil && len(entries) == 0 {
-		return nil, fault.Inputf("%s: the manifest has no rows; add one for each file", s.full(file))
-	}
-	return entries, t.Err()
+	return entries, nil
 }
 
-func (s *scanner) manifestRow(t *text.Table, c manifestColumns) (e *entry, err error) {
-	if t.Cell(c.path) == "" || c.subject >= 0 && t.Cell(c.subject) == "" {
-		return nil, t.Errorf("the row has no path or no subject; fill them in on every row")
+func (m *manifest) readRow(row sheet.Row) (e *entry, err error) {
+	cell := func(role string) string { return row.Cell(m.columns[role]) }
+	if cell("file") == "" || m.columns["subject"] >= 0 && cell("subject") == "" {
+		return nil, m.sheet.Errorf(row.Line, "the row has no path or no subject; fill them in on every row")
 	}
-	e = s.newEntry(s.locate(t.Cell(c.path)))
-	e.layout, e.subject = layoutManifest, cmp.Or(norm.NFC.String(t.Cell(c.subject)), filepath.Base(s.root))
-	if !text.Missing(t.Cell(c.group)) {
-		e.group = t.Cell(c.group)
+	e = m.newEntry(m.locate(cell("file")))
+	e.layout, e.listed, e.nameless = layoutManifest, m.columns["events"] >= 0, cell("subject") == ""
+	e.subject = m.oneSpelling("", cmp.Or(cell("subject"), filepath.Base(m.root)))
+	if !text.Missing(cell("group")) {
+		e.group = m.oneSpelling(e.subject, cell("group"))
 	}
-	if e.label, err = format.ReadLabel(t, c.label); err != nil {
+	if e.label, e.test, err = m.readLabel(cell("label")); err != nil {
+		return nil, m.sheet.Errorf(row.Line, "%w", err)
+	}
+	if e.rate, err = m.readRate(cell("rate")); err != nil {
+		return nil, m.sheet.Errorf(row.Line, "%w", err)
+	}
+	if e.latency, err = m.seconds(row, m.columns["latency"]); err != nil {
 		return nil, err
 	}
-	e.test = e.label == "" && !text.Missing(t.Cell(c.label))
-	rate, err := t.Quantity(c.rate, "hz")
+	e.hints.Variable = cmp.Or(cell("variable"), e.hints.Variable)
+	if err := e.hints.Set(cell("orientation"), cell("unit")); err != nil {
+		return nil, m.sheet.Errorf(row.Line, "%w", err)
+	}
+	e.stated = m.statedLength(row)
+	switch seizures := cell("events"); {
+	case text.Missing(seizures):
+	case events.IsSpans(seizures):
+		e.spans, err = m.rules.Spans(m.sheet, row.Line, seizures)
+	default:
+		e.eventsFile = m.locate(seizures)
+	}
+	return e, err
+}
+
+// oneSpelling returns the first spelling of a subject, or of one of a subject's groups, that differs from this one in
+// no more than case and spaces. Taking two for one can only keep more apart in validation.
+func (m *manifest) oneSpelling(subject, name string) string {
+	name = norm.NFC.String(name)
+	key := [2]string{subject, sheet.Plain(name)}
+	first := cmp.Or(m.spelling[key], name)
+	if m.spelling[key] = first; first != name {
+		m.warn(m.file, fmt.Sprintf("%.40q and %+.40q differ only in case or spaces, and are taken for one; if they are "+
+			"two, rename one", first, name))
+	}
+	return first
+}
+
+func (m *manifest) readLabel(cell string) (label string, test bool, err error) {
+	yes, isFlag := events.ParseFlag(cell)
+	switch stated := m.rules.Stated(cell); {
+	case text.Missing(cell):
+		return "", false, nil
+	case stated == events.Seizure:
+		label = recording.Ictal
+	case stated == events.Other:
+		label = recording.Interictal
+	case slices.Contains([]string{"test", "unlabelled", "unlabeled", "unknown"}, text.Key(cell)):
+		test = true
+	case isFlag && yes && len(cell) != 1 || cell == "1":
+		label = recording.Ictal
+	case isFlag && len(cell) != 1 && cell != "-1" || cell == "0":
+		label = recording.Interictal
+	default:
+		if label = recording.ParseLabel(cell); label == "" {
+			return "", false, fmt.Errorf("the label %.40q is not known; write ictal, interictal or preictal, or say what it "+
+				"means with --seizure TEXT or --not-seizure TEXT", cell)
+		}
+	}
+	m.labels = append(m.labels, events.Text{Text: cell, Count: 1, Verdict: events.Verdict(cmp.Or(label, "unlabelled"))})
+	return label, test, nil
+}
+
+// readRate returns 0 for a blank cell.
+func (m *manifest) readRate(cell string) (float64, error) {
+	digits, scale := strings.TrimSuffix(strings.ToLower(cell), "hz"), 1.0
+	if kilo, ok := strings.CutSuffix(digits, "k"); ok {
+		digits, scale = kilo, 1e3
+	}
+	if digits = strings.TrimSpace(digits); !text.IsNumber(digits) {
+		digits = cell
+	}
+	rate, err := m.sheet.Parse(digits)
 	if err != nil {
-		return nil, err
-	} else if err := format.CheckRate(rate); err != nil && !math.IsNaN(rate) {
-		return nil, t.Errorf("%w", err)
+		return 0, fmt.Errorf("the rate is %w", err)
+	} else if math.IsNaN(rate) {
+		return 0, nil
 	}
-	e.rate = format.Known(rate).Value
-	for _, number := range []struct {
-		column int
-		into   *format.Optional
-	}{{c.latency, &e.latency}, {c.start, &e.start}} {
-		v, err := t.Seconds(number.column)
-		if err != nil {
-			return nil, err
-		} else if math.IsInf(v, 0) {
-			return nil, t.Errorf("a time is infinite; give seconds, or leave the cell blank")
-		}
-		*number.into = format.Known(v)
-	}
-	e.hints.Variable = cmp.Or(t.Cell(c.variable), e.hints.Variable)
-	if err := e.hints.Set(t.Cell(c.orientation), t.Cell(c.unit)); err != nil {
-		return nil, t.Errorf("%w", err)
-	}
-	e.listed = c.events >= 0
-	return e, s.manifestEvents(t, t.Cell(c.events), e)
+	return rate * scale, format.CheckRate(rate * scale)
 }
 
-// manifestEvents reads a cell that names an events file, or gives seizures as in "327-420; 1862-1963".
-func (s *scanner) manifestEvents(t *text.Table, cell string, e *entry) error {
-	if text.Missing(cell) {
-		return nil
+// seconds reads a cell that gives a length of time, or a moment on no clock.
+func (m *manifest) seconds(row sheet.Row, column int) (format.Optional, error) {
+	v, err := events.Seconds(m.header.Cell(column), row.Cell(column), &m.sheet.Numbers)
+	if err != nil {
+		return format.Optional{}, m.sheet.Errorf(row.Line, "the column %.40q holds %w", m.header.Cell(column), err)
 	}
-	if strings.Trim(cell, "0123456789.,;|-– ") != "" {
-		e.eventsFile = s.locate(cell)
-		return nil
+	return format.Known(v), nil
+}
+
+// statedLength returns how long a row says that its stretch is, where it has an end or a duration that is a time.
+func (m *manifest) statedLength(row sheet.Row) format.Optional {
+	if length, _ := m.seconds(row, m.length); length.Known && m.onset >= 0 { // other cells were warned of as not read
+		return length
 	}
-	for rest := cell; strings.TrimSpace(rest) != ""; {
-		m := interval.FindStringSubmatch(rest)
-		var times [2]float64
-		for i := range times {
-			if m != nil {
-				times[i], _ = strconv.ParseFloat(strings.Replace(m[i+1], ",", ".", 1), 64) // the pattern admits only numbers
+	onset, _ := m.seconds(row, m.onset)
+	if end, _ := m.seconds(row, m.end); end.Known && onset.Known {
+		return format.Known(end.Value - onset.Value)
+	}
+	return format.Optional{}
+}
+
+// readStarts reads the column start, which holds either seconds from any moment, or dates and times.
+func (m *manifest) readStarts(rows []sheet.Row, entries []*entry) error {
+	moments, orders, dated := make([]clock.Time, len(rows)), m.rules.DateOrders(), -1
+	for i, row := range rows {
+		cell, date := row.Cell(m.columns["start"]), row.Cell(m.columns["date"])
+		at, isTime := clock.Parse(cell)
+		if isTime && !at.Dated && !text.Missing(date) {
+			at, _ = clock.Parse(strings.TrimSuffix(date, " 00:00:00") + " " + cell)
+		}
+		if moments[i] = at; at.Dated {
+			orders = slices.DeleteFunc(orders, func(order int) bool { return math.IsNaN(at.Date[order]) })
+			if dated = i; len(orders) == 0 {
+				return m.sheet.Errorf(row.Line, "the date %.40q is not written like the others; write all as 2024-03-05", cell)
 			}
 		}
-		if times[1] <= times[0] {
-			return t.Errorf(`the events %.60q are not start-end pairs; write them in seconds as "327-420; 1862-1963", or name an events file`, cell)
+	}
+	stepsBack := false
+	for i, row := range rows {
+		at, e := moments[i], entries[i]
+		if !at.Dated {
+			var err error
+			if e.start, err = m.seconds(row, m.columns["start"]); err != nil {
+				return err
+			} else if e.start.Known && dated >= 0 {
+				return m.sheet.Errorf(row.Line, "the start has no date, unlike that on line %d; give every start one", rows[dated].Line)
+			}
+			stepsBack = stepsBack || i > 0 && e.subject == entries[i-1].subject && at.Seconds < moments[i-1].Seconds-clock.Day/2
+			continue
 		}
-		e.events, rest = append(e.events, recording.Event{Onset: times[0], Duration: times[1] - times[0]}), rest[len(m[0]):]
+		if len(orders) > 1 && at.Date[0] != at.Date[1] {
+			return m.sheet.Errorf(row.Line, "the date in %.40q could have the day or the month first; give --dates day_first or "+
+				"month_first (read.dates in a sweep file)", row.Cell(m.columns["date"])+row.Cell(m.columns["start"]))
+		}
+		e.start = format.Known(at.Date[orders[0]] + at.Seconds)
+		e.dated = e.start
+	}
+	if stepsBack {
+		m.warn(m.file, "its starts have no dates and step back by over 12 hours; if they pass midnight, add a column date")
 	}
 	return nil
+}
+
+// checkStated refuses a row that gives a stretch of another length than its file, whose label would cover too much.
+func (e *entry) checkStated() error {
+	if !e.stated.Known || math.Abs(e.stated.Value-e.end()) <= 1+e.end()/100 {
+		return nil
+	}
+	return fault.Inputf("the row gives a stretch of %.6g s, and %s lasts %.6g s; a row is about a whole file, so write "+
+		"seizures in the column events, or give --column ignore=NAME for the end or duration", e.stated.Value, e.path, e.end())
+}
+
+// commonReading returns what every row of a manifest says alike of how to read its file.
+func commonReading(entries []*entry) (common recording.Reading) {
+	for i, e := range entries {
+		r := recording.Reading{Rate: e.rate, Unit: e.hints.Unit, Orientation: e.hints.Orientation, Variable: e.hints.Variable}
+		if i == 0 {
+			common = r
+		}
+		common.Rate = ifEqual(common.Rate, r.Rate)
+		common.Unit, common.Variable = ifEqual(common.Unit, r.Unit), ifEqual(common.Variable, r.Variable)
+		common.Orientation = ifEqual(common.Orientation, r.Orientation)
+	}
+	return common
+}
+
+func ifEqual[T comparable](a, b T) (same T) {
+	if a == b {
+		return a
+	}
+	return same
 }
 
 // locate turns a path in a manifest into one from the root. It allows for backslashes,

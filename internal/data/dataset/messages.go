@@ -24,7 +24,7 @@ func (w *warnings) add(file, message string) {
 	if w.files[message] == nil {
 		w.order = append(w.order, message)
 	}
-	if file != "" || w.files[message] == nil {
+	if n := len(w.files[message]); n == 0 || w.files[message][n-1] != file {
 		w.files[message] = append(w.files[message], file)
 	}
 }
@@ -90,19 +90,21 @@ func unreadable(messages []string, noWayRound bool) error {
 	return fault.Inputf("%d files cannot be read; mend them, or leave them out with --skip-unreadable:%s", len(messages), &out)
 }
 
-func (s *scanner) nothing(name string, d *folder) error {
+// nothing explains why a scan found no recording to return, with the doubts that may be the cause.
+func (s *scanner) nothing(name string, d *folder, doubts []string) error {
+	var why string
 	switch {
 	case s.SkipUnlabelled && slices.ContainsFunc(d.entries, func(e *entry) bool { return e.layout == layoutFeatures }):
-		return fault.Inputf(`%s: no row has a label; a feature table needs a column "label", `+
-			"with ictal, interictal or preictal in it, or 1 and 0", name)
+		why = `no row has a label; a feature table needs a column "label", ` +
+			"with ictal, interictal or preictal in it, or 1 and 0"
 	case len(d.entries) > 0 && s.SkipUnlabelled && len(s.Sets) == 0:
-		return fault.Inputf("%s: no recording has a label or seizure times; put clips in folders named ictal and interictal, "+
-			"add an events file beside each recording, or write a manifest.csv with the columns path, subject, and label or events", name)
-	case len(d.annotationFiles()) > 0:
-		return fault.Inputf("%s: there are annotations and no signals; put the recordings beside them", name)
-	case len(d.passed) > 0:
-		return fault.Inputf("%s: no recording found; %s passed over: unpack or export recordings as %s",
-			name, text.List(d.passed, 5), format.Names())
+		why = "no recording has a label or seizure times; put clips in folders named ictal and interictal, add an events " +
+			"file beside each recording, or write a manifest.csv with the columns path, subject, and label or events"
+	case len(d.logs)+len(d.listings) > 0 && len(d.passed) == 0:
+		why = "there are annotations and no signals; put the recordings beside them"
+	default:
+		why = "no recording found; give a folder with " + format.Names() + " files, or a manifest"
 	}
-	return fault.Inputf("%s: no recording found; give a folder with %s files, or a manifest", name, format.Names())
+	const shown = 20
+	return fault.Inputf("%s: %s", name, strings.Join(append([]string{why}, doubts[:min(len(doubts), shown)]...), "\n  "))
 }

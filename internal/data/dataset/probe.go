@@ -20,8 +20,7 @@ type facts struct {
 	Lively     bool           // some channel rises and falls through many values, as EEG does
 	Plain      []plainChannel // the channels that do not, if it is Lively
 
-	Events    []recording.Event // the seizures among its Annotations; worked out on every scan
-	BadEvents string            // why its annotations cannot be used
+	Extents map[string][]extent // of a feature table's columns, by label
 }
 
 // prober reads one file after another until its context ends.
@@ -40,7 +39,11 @@ func (p *prober) probe(name string, h format.Hints) (f facts, err error) {
 	}
 	for _, part := range f.Parts {
 		where := recording.Source{Picks: f.Source.Picks, Gains: f.Source.Gains, Rows: part.Rows}
-		pieces, err := p.hash(file, &where, f.Channels, part.Samples, func([][]float64) {})
+		pieces, err := p.hash(file, &where, f.Channels, part.Samples, func(x [][]float64) {
+			if !f.Clips {
+				f.noteColumns(part.Label, x)
+			}
+		})
 		if err != nil {
 			return f, err
 		}

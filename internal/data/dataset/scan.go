@@ -17,10 +17,10 @@ import (
 	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/data/sheet"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
-	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
 // entry is a file on its way to becoming a Recording.
@@ -28,18 +28,30 @@ type entry struct {
 	path, layout          string
 	origin                string // the manifest and line that name it
 	subject, label, group string
+	nameless              bool   // its manifest names no subject
 	number                int    // of a contest's clip
 	bonnSet               string // A to E
 	test                  bool   // known to be unlabelled without reading it
 	rate                  float64
-	latency, start        format.Optional
-	clock                 format.Optional // its start by a CHB-MIT summary
+	latency               format.Optional
+	stated                format.Optional // its length, by a manifest
 	hints                 format.Hints
 
-	eventsFile           string
-	events               []recording.Event
-	listed               bool // in a manifest with a column of events
+	start      format.Optional // by a manifest; in the end, from its subject's first recording
+	dated      format.Optional // that start, if it is in seconds from 1970
+	acquired   format.Optional // its start by scans.tsv
+	clock      format.Optional // its start by a CHB-MIT summary
+	clockDoubt string
+
+	eventsFile string      // that a manifest names
+	spans      *events.Log // that a manifest's cell gives
+	listed     bool        // in a manifest with a column of events
+	claims     []claim
+	events     []recording.Event
+
+	present              bool // it has been read
 	continuous, labelled bool
+	doubted              bool // it is unlabelled for a fault in its labels
 	run                  bool
 
 	facts facts
@@ -51,7 +63,9 @@ type scanner struct {
 	root     string // absolute
 	shown    string // the root as the user wrote it
 	defaults format.Hints
+	rules    *events.Reader
 	warnings warnings
+	account  account
 }
 
 // full returns the name by which a file is opened and shown.
@@ -69,6 +83,9 @@ func newScanner(name string, o Options) (s *scanner, only string, err error) {
 	if err := format.CheckRate(o.Rate); o.Rate != 0 && err != nil {
 		return nil, "", fault.Input(err)
 	}
+	if s.rules, err = events.NewReader(o.Labels); err != nil {
+		return nil, "", err
+	}
 	for _, set := range o.Sets {
 		if bonnSet(set) == "" {
 			return nil, "", fault.Inputf("Bonn has no set %.40q; write A to E, or Z, O, N, F, S", set)
@@ -77,7 +94,7 @@ func newScanner(name string, o Options) (s *scanner, only string, err error) {
 	info, err := os.Stat(name)
 	switch {
 	case err != nil:
-		return nil, "", fault.InFile(name, err)
+		return nil, "", fault.InFile(name, cmp.Or(format.Unfetched(name), err))
 	case info.Mode().IsRegular():
 		s.shown, only = filepath.Dir(name), filepath.Base(name)
 	case !info.IsDir():
@@ -88,7 +105,8 @@ func newScanner(name string, o Options) (s *scanner, only string, err error) {
 }
 
 // Scan reads a folder, a manifest or one file, on all processors. Unless o.SkipUnreadable is set,
-// it fails if any file is unreadable, with one error that names them all.
+// it fails if any file is unreadable, with one error that names them all. With that error, it also returns
+// a set that has only Logs, which shows how far they were understood.
 func Scan(ctx context.Context, path string, o Options) (*Set, error) {
 	s, only, err := newScanner(path, o)
 	if err != nil {
@@ -98,111 +116,124 @@ func Scan(ctx context.Context, path string, o Options) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := s.choose(d.entries)
+	set := &Set{Root: s.root}
+	if d.partial {
+		set.Reading = commonReading(d.entries)
+	}
+	a := s.newAnnotator(d)
+	entries, err := s.read(ctx, a, &failures)
 	if err != nil {
 		return nil, err
 	}
+	if len(entries) == 0 && o.Survey && len(failures) == 0 {
+		set.Layout = "annotations"
+		set.Annotations, failures = a.annotations()
+	}
+	set.Skipped = causes(failures)
+	if len(failures) > 0 && (!o.SkipUnreadable || len(entries)+len(set.Annotations) == 0) {
+		err := unreadable(set.Skipped, o.SkipUnreadable || d.only != "")
+		if len(d.manifests) > 0 && !d.partial {
+			err = fmt.Errorf("%w\n%s: %s", err, s.full(d.manifests[0]), strayManifest)
+		}
+		s.closeAccount(set)
+		return &Set{Logs: set.Logs}, err
+	}
+	if err := s.assemble(set, entries); err != nil {
+		return nil, err
+	}
+	if s.closeAccount(set); len(set.Recordings)+len(set.Annotations) == 0 {
+		return nil, s.nothing(path, d, set.Warnings)
+	}
+	return set, nil
+}
+
+// read opens the files that the options ask for and labels them. Those that fail are added to failures.
+func (s *scanner) read(ctx context.Context, a *annotator, failures *[]error) ([]*entry, error) {
+	if err := a.nameSubjects(); err != nil {
+		return nil, err
+	}
+	entries, err := s.choose(a.folder.entries)
+	if err != nil {
+		return nil, err
+	}
+	s.readBIDS(entries)
 	if err := s.probeAll(ctx, entries); err != nil {
 		return nil, err
 	}
 	if err := s.leaveOutMarkers(ctx, entries); err != nil {
 		return nil, err
 	}
-	entries = s.sift(entries, d, &failures)
-	a := s.newAnnotator(d)
+	entries = s.sift(entries, a.folder, failures)
+	if err := s.dropGiveaways(ctx, entries); err != nil {
+		return nil, err
+	}
+	for _, e := range entries {
+		if s.settleRate(e); e.err == nil {
+			e.err = e.checkStated()
+		}
+	}
+	entries = s.sift(entries, a.folder, failures)
 	a.annotate(entries)
-	entries = s.sift(entries, d, &failures)
-
-	set := &Set{Root: s.root}
-	if len(entries) == 0 && o.Survey && len(failures) == 0 {
-		if only != "" {
-			d.keepAnnotation(only)
-		}
-		set.Layout = "annotations"
-		set.Annotations, failures = a.annotations()
-	} else if only == "" && !d.partial && len(o.Subjects) == 0 && len(failures) == 0 {
-		a.unclaimed()
-	}
-	if set.Skipped = causes(failures); len(failures) > 0 && (!o.SkipUnreadable || len(entries)+len(set.Annotations) == 0) {
-		err := unreadable(set.Skipped, o.SkipUnreadable || only != "" && !d.partial)
-		if len(d.manifests) > 0 {
-			err = fmt.Errorf("%w\n%s: %s", err, s.full(d.manifests[0]), strayManifest)
-		}
-		return nil, err
-	}
-	if err := s.assemble(set, entries); err != nil {
-		return nil, err
-	}
-	if len(set.Recordings)+len(set.Annotations) == 0 {
-		return nil, s.nothing(path, d)
-	}
-	if len(d.passed) > 0 {
-		s.warn("", "passed over, as not signals of this data set in a format that is read: "+text.List(d.passed, 5))
-	}
-	set.Warnings = s.warnings.list()
-	return set, nil
+	s.accountForCompanions(a.folder, entries)
+	return s.sift(entries, a.folder, failures), nil
 }
 
 const strayManifest = "this looks like a manifest; to use it, give its path in place of the folder's, or call it manifest.csv"
 
+func isManifestName(file string) bool {
+	return (format.IsText(file) || sheet.IsWorkbook(file)) &&
+		strings.EqualFold(strings.TrimSuffix(file, path.Ext(file)), "manifest")
+}
+
 // list finds the files and says what each is. A manifest, where there is one, has the last word.
 func (s *scanner) list(ctx context.Context, only string) (d *folder, failures []error, err error) {
-	w := walker{ctx: ctx, root: s.shown}
+	if err := format.Unsupported(only); err != nil && !sheet.IsWorkbook(only) {
+		if sheet.IsOldWorkbook(only) {
+			_, err = sheet.ReadFile(s.full(only)) // which says how to save it
+		}
+		return nil, nil, fault.InFile(s.full(only), err)
+	}
+	w := walker{ctx: ctx, root: s.shown, deep: only == ""}
 	if err := w.walk(".", nil); err != nil {
 		return nil, nil, err
 	}
-	manifest := slices.IndexFunc(w.files, func(file string) bool {
-		return format.IsText(file) && strings.EqualFold(strings.TrimSuffix(file, path.Ext(file)), "manifest") && (only == "" || only == file)
-	})
-	switch {
-	case manifest >= 0:
-		d = &folder{manifests: w.files[manifest : manifest+1]}
-	case only != "":
-		if err := format.Unsupported(only); err != nil {
-			return nil, nil, fault.InFile(s.full(only), err)
-		}
-		if !slices.Contains(w.files, only) {
-			w.files = append(w.files, only)
-		}
-		d = s.sortFiles(w.files, only)
-	default:
-		w = walker{ctx: ctx, root: s.shown, deep: true}
-		if err := w.walk(".", nil); err != nil {
-			return nil, nil, err
-		}
-		d, failures = s.sortFiles(w.files, ""), w.failed
+	if only != "" && !slices.Contains(w.files, only) {
+		w.files = append(w.files, only)
 	}
-	if manifest < 0 && (only == "" || len(d.manifests) == 0) {
+	manifest := ""
+	if at := slices.IndexFunc(w.files, func(file string) bool { return isManifestName(file) && (only == "" || only == file) }); at >= 0 {
+		manifest = w.files[at]
+	} else if d = s.sortFiles(w.files, &folder{only: only}); only != "" && len(d.manifests) > 0 {
+		manifest = only
+	} else {
 		for _, file := range d.manifests {
 			s.warn(file, strayManifest)
 		}
-		return d, failures, nil
+		return d, w.failed, s.applySafeList(d)
 	}
-	entries, err := s.readManifest(d.manifests[0])
+	entries, err := s.readManifest(manifest)
 	if err != nil {
 		return nil, nil, err
 	}
-	d = s.sidecarsOf(ctx, entries)
-	d.entries = entries
-	return d, nil, nil
+	d = &folder{entries: entries, manifests: []string{manifest}, partial: true}
+	return s.sortFiles(unlisted(&w, d), d), nil, nil
 }
 
-// noFile, as the only file to read, leaves just the annotations.
-const noFile = "/"
-
-// sidecarsOf finds the annotation files beside those rows of a manifest that give neither a label nor events.
-func (s *scanner) sidecarsOf(ctx context.Context, entries []*entry) *folder {
-	w := walker{ctx: ctx, root: s.shown}
-	seen := map[string]bool{}
-	for _, e := range entries {
-		if dir := path.Dir(e.path); e.label == "" && !e.test && e.events == nil && e.eventsFile == "" && !seen[dir] {
-			seen[dir] = true
+// unlisted returns the files, among those walked and those beside a manifest's rows, that the manifest does not name.
+func unlisted(w *walker, d *folder) []string {
+	listed, walked := map[string]bool{d.manifests[0]: true}, map[string]bool{".": true}
+	for _, file := range w.files {
+		walked[path.Dir(file)] = true
+	}
+	w.deep = false
+	for _, e := range d.entries {
+		listed[e.path], listed[e.eventsFile] = true, true
+		if dir := path.Dir(e.path); !walked[dir] {
+			walked[dir] = true
 			_ = w.walk(dir, nil) // a folder that cannot be listed is reported with its recordings
 		}
 	}
-	d := s.sortFiles(w.files, noFile)
-	d.partial = true
-	return d
+	return slices.DeleteFunc(w.files, func(file string) bool { return listed[file] })
 }
 
 // choose keeps the entries that the options ask for.
@@ -279,6 +310,9 @@ func (s *scanner) probeAll(ctx context.Context, entries []*entry) error {
 }
 
 func (s *scanner) probeOne(p *prober, c *cache, e *entry) error {
+	if e.err != nil {
+		return e.err
+	}
 	name := s.full(e.path)
 	info, err := os.Stat(name)
 	if err != nil {
@@ -299,9 +333,6 @@ func (s *scanner) probeOne(p *prober, c *cache, e *entry) error {
 		}
 		c.put(slot, name, stamp, key, &e.facts)
 	}
-	if e.facts.Events, _, err = events.FromAnnotations(e.facts.Annotations); err != nil {
-		e.facts.BadEvents = err.Error()
-	}
 	if !e.facts.OnlyAnnotations && e.facts.Rate == 0 && e.rate == 0 && s.Rate == 0 && e.layout != layoutBonn {
 		return e.facts.MissingRate()
 	}
@@ -312,12 +343,12 @@ func (s *scanner) probeOne(p *prober, c *cache, e *entry) error {
 func (s *scanner) sift(entries []*entry, d *folder, failures *[]error) []*entry {
 	return slices.DeleteFunc(entries, func(e *entry) bool {
 		switch {
-		case e.err != nil && e.origin != "":
+		case e.err != nil && e.origin != "" && !strings.HasPrefix(e.err.Error(), e.origin+":"):
 			*failures = append(*failures, fmt.Errorf("%s: %w", e.origin, e.err))
 		case e.err != nil:
 			*failures = append(*failures, e.err)
 		case e.facts.OnlyAnnotations:
-			d.sidecars[stemOf(path.Dir(e.path), e.path)] = e.path
+			d.logs = append(d.logs, e.path)
 		}
 		return e.err != nil || e.facts.OnlyAnnotations
 	})

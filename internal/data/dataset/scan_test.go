@@ -17,6 +17,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
@@ -209,7 +210,7 @@ func TestEventsWriteThenRead(t *testing.T) {
 		var file bytes.Buffer
 		must(t, WriteEvents(&file, want, float64(end+1)/1e3))
 		put(t, name, file.String())
-		if got, duration, err := ReadEvents(name, func(w string) { t.Error(w) }); err != nil || !slices.Equal(got, want) || duration != float64(end+1)/1e3 {
+		if got, duration, err := ReadEvents(name, events.Rules{}, func(w string) { t.Error(w) }); err != nil || !slices.Equal(got, want) || duration != float64(end+1)/1e3 {
 			rt.Fatalf("%s reads as %v, %v, %v", &file, got, duration, err)
 		}
 	})

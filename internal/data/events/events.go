@@ -1,15 +1,16 @@
-// Package events reads the times of seizures from every kind of annotation file, and writes SzCORE's kind.
+// Package events reads the times of seizures from logs and annotations, and writes SzCORE's events files.
+//
+// Reading has two steps. A Reader turns a file into a Log, in which every column has a role and every text a verdict.
+// Log.Place then finds the one reading of its times that fits the recordings. What neither step can explain is named
+// in Doubts or, if it could change a label, refused with the setting that resolves it. docs/labels.md has the rules.
 package events
 
 import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strings"
 
-	"github.com/szsweep/szsweep/internal/data/format/edf"
 	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
@@ -58,60 +59,43 @@ func Fit(events []Event, end float64) (fitted []Event, warnings []string) {
 	return fitted, warnings
 }
 
-var (
-	// TUSZ's types of seizure end in "sz", and SzCORE's start with it.
-	seizureWord = regexp.MustCompile(`(^|[^a-z])(seizures?|seiz|sz|ictal|(fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz)($|[^a-z])`)
-	denial      = regexp.MustCompile(`(^|[^a-z])(no|non|not|pre|post|inter|peri)[^a-z]*(seiz|sz|ictal)|(seizure|sz)[^a-z]*free`)
-	endWord     = regexp.MustCompile(`(^|[^a-z])(ends?|ended|offset|off|stops?|stopped|over|termination)($|[^a-z])`)
-	camelCase   = regexp.MustCompile(`([a-z])([A-Z])`)
-)
-
-// classify says whether the text of an annotation names a seizure, and if so whether it marks the end of one.
-func classify(text string) (seizure, ends bool) {
-	text = strings.ToLower(camelCase.ReplaceAllString(text, "$1 $2"))
-	seizure = seizureWord.MatchString(text) && !denial.MatchString(text)
-	return seizure, seizure && endWord.MatchString(text)
+// within reports whether an event lies in one of some merged seizures, or at most a second after it.
+func within(merged []Event, e Event) bool {
+	next, _ := slices.BinarySearchFunc(merged, e.End(), func(s Event, t float64) int { return cmp.Compare(s.End()+1, t) })
+	return next < len(merged) && merged[next].Onset <= e.Onset
 }
 
-// FromAnnotations picks the seizures out of annotations: those with a duration, and pairs of marks for a start and an end.
-// It also counts the annotations that are about something else.
-func FromAnnotations(notes []edf.Annotation) (seizures []Event, others int, err error) {
-	var marks []edf.Annotation
-	for _, note := range notes {
-		switch seizure, ends := classify(note.Text); {
-		case !seizure:
-			others++
-		case math.Abs(note.Onset) > maxSeconds || note.Duration > maxSeconds:
-			return nil, others, fmt.Errorf("a seizure at %g s that lasts %g s is impossible; give times in seconds", note.Onset, note.Duration)
-		case note.Duration > 0 && !ends:
-			seizures = append(seizures, Event{Onset: note.Onset, Duration: note.Duration})
-		default:
-			marks = append(marks, note)
+// pair returns the seizures that have a duration, and those between a mark for a start and one for an end.
+func pair(spots []spot) (seizures []Event, err error) {
+	var marks []spot
+	for _, s := range spots {
+		if s.Duration > 0 && s.row.verdict == Seizure {
+			seizures = append(seizures, s.Event)
+		} else {
+			marks = append(marks, s)
 		}
 	}
-	slices.SortStableFunc(marks, func(a, b edf.Annotation) int { return cmp.Compare(a.Onset, b.Onset) })
+	slices.SortStableFunc(marks, func(a, b spot) int { return cmp.Compare(a.Onset, b.Onset) })
 	spans := Merge(seizures)
 	const longest = 600 // seconds between two marks of a start that can be of one seizure
 	open := math.NaN()
 	for _, mark := range marks {
-		next, _ := slices.BinarySearchFunc(spans, mark.Onset, func(e Event, t float64) int { return cmp.Compare(e.End()+1, t) })
-		within := next < len(spans) && spans[next].Onset <= mark.Onset
-		switch _, ends := classify(mark.Text); {
+		switch ends := mark.row.verdict == SeizureEnd; {
 		case ends && mark.Onset > open:
 			seizures, open = append(seizures, Event{Onset: open, Duration: mark.Onset - open}), math.NaN()
-		case within:
+		case within(spans, Event{Onset: mark.Onset}):
 		case ends:
-			return nil, others, fmt.Errorf("a seizure ends at %.8g s and has no start; mark its start", mark.Onset)
+			return nil, fmt.Errorf("a seizure ends at %.8g s and has no start; mark its start", mark.Onset)
 		case mark.Onset-open > longest:
-			return nil, others, endless(open)
+			return nil, endless(open)
 		case math.IsNaN(open):
 			open = mark.Onset
 		}
 	}
 	if !math.IsNaN(open) {
-		return nil, others, endless(open)
+		return nil, endless(open)
 	}
-	return seizures, others, nil
+	return seizures, nil
 }
 
 func endless(onset float64) error {

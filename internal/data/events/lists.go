@@ -5,15 +5,15 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/data/format/edf"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/lib/clock"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
-
-const day = 24 * 3600
 
 var (
 	clockTime = regexp.MustCompile(`(\d ?\d|\d) ?[.:,] ?(\d\d?) ?[.:,] ?(\d\d?)`)
@@ -21,9 +21,9 @@ var (
 	edgeKey   = regexp.MustCompile(`^(?:seizure\d*)?(start|end)time$`)
 )
 
-// listing reads lines of the form "key: value" that describe one recording after another.
-type listing struct {
-	*File
+// lister reads lines of the form "key: value" that describe one recording after another.
+type lister struct {
+	*Listing
 	lines   *text.Lines
 	current *List
 	onset   float64 // of a seizure whose end is still to come, or NaN
@@ -31,15 +31,15 @@ type listing struct {
 }
 
 // readListing calls field for each line after the first "File name", with its key as text.Key gives it.
-func readListing(name string, r io.Reader, field func(l *listing, key, value string) error) (*File, error) {
-	l := &listing{File: &File{Name: name}, lines: text.NewLines(name, r), onset: math.NaN()}
+func readListing(name string, r io.Reader, field func(l *lister, key, value string) error) (*Listing, error) {
+	l := &lister{Listing: &Listing{}, lines: text.NewLines(name, r), onset: math.NaN()}
 	for l.lines.Next() {
 		key, value, _ := strings.Cut(l.lines.Text, ":")
 		key, value = text.Key(key), strings.TrimSpace(value)
 		var err error
 		switch {
-		case l.count+len(l.Lists) > edf.MaxAnnotations:
-			err = fmt.Errorf("the file lists more than the limit of %d recordings and seizures; split it", edf.MaxAnnotations)
+		case l.count+len(l.Lists) > MaxEvents:
+			err = fmt.Errorf("the file lists more than the limit of %d recordings and seizures; split it", MaxEvents)
 		case key == "filename" && value != "":
 			err = l.closed()
 			l.current = l.list(value)
@@ -61,10 +61,10 @@ func readListing(name string, r io.Reader, field func(l *listing, key, value str
 	if err := l.closed(); err != nil {
 		return nil, fault.Inputf("%s:%d: %w", name, l.lines.Number, err)
 	}
-	return l.File, nil
+	return l.Listing, nil
 }
 
-func (l *listing) closed() error {
+func (l *lister) closed() error {
 	if !math.IsNaN(l.onset) {
 		return fmt.Errorf("the last seizure of %s has no end time; add it", l.current.Recording)
 	}
@@ -72,7 +72,7 @@ func (l *listing) closed() error {
 }
 
 // edge takes the start or the end of a seizure.
-func (l *listing) edge(which string, seconds float64) error {
+func (l *lister) edge(which string, seconds float64) error {
 	if which == "start" {
 		err := l.closed()
 		l.onset = seconds
@@ -87,7 +87,7 @@ func (l *listing) edge(which string, seconds float64) error {
 	return nil
 }
 
-func (l *listing) warn(format string, args ...any) {
+func (l *lister) warn(format string, args ...any) {
 	l.Warnings = append(l.Warnings, fmt.Sprintf("line %d: ", l.lines.Number)+fmt.Sprintf(format, args...))
 }
 
@@ -104,22 +104,18 @@ func timeOfDay(value string) (seconds float64, err error) {
 	return seconds, nil
 }
 
-// wrap returns a difference of two times of day as a time from 0 up to a day.
-func wrap(seconds float64) float64 { return seconds - day*math.Floor(seconds/day) }
-
 // ReadSummary reads a CHB-MIT summary, which gives seizures in seconds.
-func ReadSummary(name string, r io.Reader) (*File, error) {
-	latest, stated := 0.0, map[string]int{}
-	file, err := readListing(name, r, func(l *listing, key, value string) error {
+func ReadSummary(name string, r io.Reader) (*Listing, error) {
+	stated := map[string]int{}
+	file, err := readListing(name, r, func(l *lister, key, value string) error {
 		switch m := edgeKey.FindStringSubmatch(key); {
 		case key == "filestarttime":
-			if clock, err := timeOfDay(value); err == nil {
-				latest += wrap(clock - latest)
-				l.current.Clock = latest
+			if at, err := timeOfDay(value); err == nil {
+				l.current.Clock = format.Known(at)
 			}
 		case key == "fileendtime":
-			if clock, err := timeOfDay(value); err == nil && !math.IsNaN(l.current.Clock) {
-				l.current.Duration = wrap(clock - l.current.Clock)
+			if at, err := timeOfDay(value); err == nil && l.current.Clock.Known {
+				l.current.Duration = clock.Wrap(at - l.current.Clock.Value)
 			}
 		case key == "numberofseizuresinfile":
 			stated[l.current.Recording], _ = strconv.Atoi(value) // a garbled count promises nothing
@@ -142,17 +138,46 @@ func ReadSummary(name string, r io.Reader) (*File, error) {
 				name, list.Recording, stated[list.Recording], len(list.Events))
 		}
 	}
+	file.countDays()
 	return file, nil
 }
 
+// countDays turns a summary's times of day into seconds from its first midnight. Each recording follows the one
+// listed before it, unless it fits exactly into a pause a little earlier: summaries list some files out of order.
+func (f *Listing) countDays() {
+	const slack, recent = 5, 64 // seconds by which clocks are off; how many recordings are looked back at
+	var placed []*List
+	latest := 0.0
+	for i := range f.Lists {
+		list := &f.Lists[i]
+		if !list.Clock.Known {
+			continue
+		}
+		at := latest + clock.Wrap(list.Clock.Value-latest)
+		if len(placed) > 0 && at-latest > clock.Day/2 {
+			before, earlier := placed[len(placed)-1], at-clock.Day
+			overlaps := slices.ContainsFunc(placed[max(0, len(placed)-recent):], func(l *List) bool {
+				return earlier < l.Clock.Value+l.Duration-slack && l.Clock.Value < earlier+list.Duration-slack
+			})
+			list.ClockDoubt = fmt.Sprintf("the summary's clock steps back from %s to %s", before.Recording, list.Recording)
+			if list.Duration > 0 && !overlaps && (earlier > placed[0].Clock.Value || earlier+list.Duration >= latest-60) {
+				at, list.ClockDoubt = earlier, list.ClockDoubt+", which is taken to be listed out of order"
+			} else {
+				list.ClockDoubt += ", which is taken to be on the next day"
+			}
+		}
+		list.Clock.Value, latest, placed = at, max(latest, at), append(placed, list)
+	}
+}
+
 // ReadSiena reads a list of the Siena Scalp EEG Database, which gives seizures as times of day.
-func ReadSiena(name string, r io.Reader) (*File, error) {
-	return readListing(name, r, func(l *listing, key, value string) error {
+func ReadSiena(name string, r io.Reader) (*Listing, error) {
+	return readListing(name, r, func(l *lister, key, value string) error {
 		m := edgeKey.FindStringSubmatch(key)
 		if m == nil && key != "registrationstarttime" && key != "registrationendtime" {
 			return nil
 		}
-		clock, err := timeOfDay(value)
+		at, err := timeOfDay(value)
 		if err != nil {
 			return err
 		}
@@ -163,26 +188,26 @@ func ReadSiena(name string, r io.Reader) (*File, error) {
 		switch {
 		case key == "registrationstarttime":
 			if len(list.Events) == 0 {
-				list.Clock, list.ByClock = clock, true
+				list.Clock, list.ByClock = format.Known(at), true
 			}
 		case !list.ByClock:
 			return fmt.Errorf(`%s has no line "Registration start time:" above this one; add it`, list.Recording)
 		case m == nil:
-			list.Duration = wrap(clock - list.Clock)
-		case m[1] == "end" && wrap(clock-list.Clock-l.onset) < day/2:
-			return l.edge("end", l.onset+wrap(clock-list.Clock-l.onset))
+			list.Duration = clock.Wrap(at - list.Clock.Value)
+		case m[1] == "end" && clock.Wrap(at-list.Clock.Value-l.onset) < clock.Day/2:
+			return l.edge("end", l.onset+clock.Wrap(at-list.Clock.Value-l.onset))
 		default:
-			return l.edge(m[1], wrap(clock-list.Clock))
+			return l.edge(m[1], clock.Wrap(at-list.Clock.Value))
 		}
 		return nil
 	})
 }
 
 // Rebased returns the seizures of a list that is ByClock, for a recording that starts at another time of day.
-func (l List) Rebased(clock float64) []Event {
+func (l List) Rebased(start float64) []Event {
 	moved := make([]Event, len(l.Events))
 	for i, e := range l.Events {
-		moved[i] = Event{Onset: wrap(e.Onset + l.Clock - clock), Duration: e.Duration}
+		moved[i] = Event{Onset: clock.Wrap(e.Onset + l.Clock.Value - start), Duration: e.Duration}
 	}
 	return moved
 }

@@ -17,7 +17,10 @@ type Inspection struct {
 	Recordings []File      `json:"recordings"`
 	// Annotations are seizures of recordings that are not at hand.
 	Annotations []dataset.Annotation `json:"annotations,omitempty"`
-	Warnings    []string             `json:"warnings"`
+	// Logs says how the seizure logs, manifests and annotations were read, and Unused what was not read.
+	Logs     []dataset.LogReading `json:"logs,omitempty"`
+	Unused   []dataset.Unused     `json:"unused,omitempty"`
+	Warnings []string             `json:"warnings"`
 }
 
 // File is one recording of an inspection.
@@ -28,6 +31,7 @@ type File struct {
 	Label    string          `json:"label"`
 	Group    string          `json:"group,omitempty"`
 	Latency  *float64        `json:"latency,omitempty"`
+	Start    *float64        `json:"start,omitempty"` // seconds from the subject's first recording
 	Rate     float64         `json:"rate"`
 	Samples  int64           `json:"samples"`
 	Duration float64         `json:"duration"`
@@ -51,6 +55,8 @@ type Inspected struct {
 	// RowStep is the seconds from one row to the next of a feature table that is in time. Seconds then still counts
 	// its rows, but Folds count seconds.
 	RowStep float64 `json:"row_step,omitempty"`
+	// PlacedBy is what placed its recordings in time, if it has several and anything did.
+	PlacedBy string `json:"placed_by,omitempty"`
 	// Folds are those of a default sweep. There are none if the subject cannot be validated.
 	Folds []Fold `json:"folds"`
 }
@@ -70,13 +76,16 @@ func Inspect(path string, set *dataset.Set) (*Inspection, error) {
 		return nil, err
 	}
 	in := &Inspection{Path: path, Layout: set.Layout, Targets: s.Targets, Subjects: []Inspected{}, Recordings: []File{},
-		Annotations: set.Annotations, Warnings: append([]string{}, s.Notes...)}
+		Annotations: set.Annotations, Logs: set.Logs, Unused: set.Unused, Warnings: append([]string{}, s.Notes...)}
 	for rest := set.Recordings; len(rest) > 0; {
 		n := slices.IndexFunc(rest, func(r dataset.Recording) bool { return r.Subject != rest[0].Subject })
 		if n < 0 {
 			n = len(rest)
 		}
 		in.add(s, rest[:n])
+		if n > 1 {
+			in.Subjects[len(in.Subjects)-1].PlacedBy = set.Placed[rest[0].Subject]
+		}
 		rest = rest[n:]
 	}
 	return in, nil
@@ -88,7 +97,7 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 	files := make([]*dataset.Recording, len(recordings))
 	for i := range recordings {
 		r := &recordings[i]
-		f := File{r.Path, r.Subject, r.Label, r.Group, r.Latency, r.Rate, r.Samples, r.End(), r.Channels, r.LeftOut, append([]dataset.Event{}, r.Events...)}
+		f := File{r.Path, r.Subject, r.Label, r.Group, r.Latency, r.Start, r.Rate, r.Samples, r.End(), r.Channels, r.LeftOut, append([]dataset.Event{}, r.Events...)}
 		if r.Unlabelled {
 			f.Label = "unlabelled"
 		} else if r.Continuous {

@@ -18,6 +18,7 @@ import (
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/recording"
+	"github.com/szsweep/szsweep/internal/data/sheet"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/spell"
@@ -52,6 +53,9 @@ type Revision struct {
 	Warnings []string          `json:"warnings,omitempty"`
 	// Unreadable lists the files that were skipped on request, each with its cause.
 	Unreadable []string `json:"unreadable,omitempty"`
+	// Logs says how the seizure logs, manifests and annotations were read, and Unused what in the data was not read.
+	Logs   []dataset.LogReading `json:"logs,omitempty"`
+	Unused []dataset.Unused     `json:"unused,omitempty"`
 	// Legacy marks a revision that release a107685 stored. It is planned by that release's rules, so that its stored
 	// scores are found. Only [Revision.Restore] sets it.
 	Legacy bool `json:"-"`
@@ -101,11 +105,13 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 	o := req.Scan
 	o.Subjects, o.Sets, o.SkipUnlabelled = sweep.Subjects, sweep.Read.Sets, key == ""
 	Inherit(&o, written(sweep.Read))
-	r.Read = ReadingOf(o)
 	set, err := dataset.Scan(ctx, path, o)
 	if err != nil {
 		return nil, "", err
 	}
+	Inherit(&o, set.Reading)
+	r.Read, r.Logs, r.Unused = ReadingOf(o), set.Logs, set.Unused
+	set.Warnings = append(set.Warnings, unplacedWarnings(set, sweep.Targets)...)
 	r.Layout, r.Warnings, r.Unreadable, r.Recordings = set.Layout, set.Warnings, set.Skipped, set.Recordings
 	if key != "" {
 		if err := r.readKey(key); err != nil {
@@ -165,7 +171,8 @@ func isDataFile(path string) bool {
 		source, err := readSource(path)
 		return err != nil || !sweepKey.Match(source)
 	}
-	return format.IsSignal(path) || format.IsText(path) || format.IsCompanion(path) || format.Unsupported(path) != nil
+	return format.IsSignal(path) || format.IsText(path) || format.IsCompanion(path) || format.Unsupported(path) != nil ||
+		sheet.IsWorkbook(path) || sheet.IsOldWorkbook(path)
 }
 
 // sweepKey matches a line that starts the data or the space of a sweep file.

@@ -49,3 +49,21 @@ func TestSpellings(t *testing.T) {
 		t.Errorf("a serial date and a wrapped difference are %s", got)
 	}
 }
+
+func FuzzClock(f *testing.F) {
+	for _, seed := range []string{"9:00:41.25", "Tue, 5 Mar 2024 10:00:30 PM", "05/03/24 22.00.30+01:00", "1 day, 2h03m04s"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, cell string) {
+		parsed, ok := Parse(cell)
+		if !ok {
+			return
+		}
+		if !(parsed.Seconds >= 0 && parsed.Seconds < 1e9) || parsed.Dated && math.IsNaN(parsed.Date[0]) && math.IsNaN(parsed.Date[1]) {
+			t.Fatalf("%q is read as %+v", cell, parsed)
+		}
+		if again, ok := Parse(FormatTime(parsed.Seconds)); parsed.Seconds < 999*3600 && (!ok || math.Abs(again.Seconds-parsed.Seconds) > 1e-3) {
+			t.Errorf("%q is written as %s, which is read as %+v", cell, FormatTime(parsed.Seconds), again)
+		}
+	})
+}

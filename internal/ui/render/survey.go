@@ -31,6 +31,8 @@ func Survey(w io.Writer, in *study.Inspection) {
 	for _, a := range in.Annotations {
 		Paragraph(w, "%s: %s", strings.TrimSuffix(a.Path+", "+a.Recording, ", "), events(a.Events))
 	}
+	Logs(w, in.Logs)
+	unused(w, in.Unused)
 	if slices.ContainsFunc(in.Subjects, func(s study.Inspected) bool { return len(s.Folds) > 0 }) {
 		fmt.Fprintln(w)
 		Paragraph(w, "Targets that the labels allow: %s", strings.Join(in.Targets, ", "))
@@ -59,6 +61,11 @@ func subject(w io.Writer, s study.Inspected) {
 		Paragraph(w, "%s: %s, %s at %s Hz", s.Name, Count(s.Seizures, "seizure"), length(s.Seconds), few(rates, 4))
 		Paragraph(w, "  recordings  %s", strings.Join(labels, ", "))
 		Paragraph(w, "  channels    %d: %s", len(s.Channels), few(s.Channels, 128))
+	}
+	if s.PlacedBy != "" {
+		Paragraph(w, "  in time     by %s", s.PlacedBy)
+	} else if s.Labels["continuous"] > 1 {
+		Paragraph(w, "  in time     no: nothing gives each recording a start of its own")
 	}
 	if len(s.LeftOut) > 0 {
 		Paragraph(w, "  left out    %s", few(s.LeftOut, 32))
