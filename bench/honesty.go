@@ -1,14 +1,11 @@
 package main
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -16,12 +13,10 @@ import (
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/infra/api"
-	"github.com/szsweep/szsweep/search/score"
 )
 
 func init() {
 	register("honesty-noise", "the winner of 500 trials on simulated noise, whose true AUC is 0.5", onNoise)
-	register("honesty-ensemble", "the default ensemble beside the winner alone, on real groups that the sweep never saw", ensembles)
 }
 
 const (
@@ -101,83 +96,4 @@ func onNoise(b *bench) error {
 		fmt.Printf("    %-8s %-15s %-15s %s\n", c[0], meanAndError(best), meanAndError(corrected), meanAndError(outer))
 	}
 	return nil
-}
-
-func ensembles(b *bench) error {
-	fmt.Printf("    AUC of windows, mean over subjects and both halves\n    %-18s %-8s %s\n", "", "winner", "ensemble")
-	for _, name := range []string{"chbmit-excerpts", "bonn"} {
-		path, err := b.data(name)
-		if err != nil {
-			return err
-		}
-		set, err := dataset.Scan(b.ctx, path, dataset.Options{})
-		if err != nil {
-			return err
-		}
-		var aucs [2][]float64
-		for half := range 2 {
-			train, test, err := b.halves(set, half)
-			if err != nil {
-				return err
-			}
-			_, _, home, err := b.runSweep("", train)
-			for i, members := range []string{"1", "8"} {
-				var r result
-				if err == nil {
-					r, err = b.szsweep(home, "predict", "s", test, "--members", members)
-				}
-				aucs[i] = append(aucs[i], subjectAUCs(set, r.stdout)...)
-			}
-			if err != nil {
-				return err
-			}
-		}
-		fmt.Printf("    %-18s %-8.4f %.4f\n", name, stat.Mean(aucs[0], nil), stat.Mean(aucs[1], nil))
-	}
-	return nil
-}
-
-// halves writes two manifests, which take a set's groups in turn.
-func (b *bench) halves(set *dataset.Set, first int) (train, test string, err error) {
-	dir, err := b.tempDir()
-	if err != nil {
-		return "", "", err
-	}
-	manifests := [2]string{"path,subject,label,group,rate\n", "path,subject,label,group,rate\n"}
-	var groups []string
-	for _, r := range set.Recordings {
-		group := r.Group
-		if group == "" {
-			group = r.Path
-		}
-		if !slices.Contains(groups, group) {
-			groups = append(groups, group)
-		}
-		manifests[(slices.Index(groups, group)+first)%2] += fmt.Sprintf("%q,%s,%s,%s,%g\n", filepath.Join(set.Root, r.Path), r.Subject, r.Label, group, r.Rate)
-	}
-	train, test = filepath.Join(dir, "train.csv"), filepath.Join(dir, "test.csv")
-	return train, test, errors.Join(os.WriteFile(train, []byte(manifests[0]), 0o600), os.WriteFile(test, []byte(manifests[1]), 0o600))
-}
-
-// subjectAUCs judges the CSV that predict printed.
-func subjectAUCs(set *dataset.Set, printed []byte) []float64 {
-	ictal := map[string]int8{}
-	for _, r := range set.Recordings {
-		if r.Label == dataset.Ictal {
-			ictal[filepath.Base(r.Path)] = 1
-		}
-	}
-	lines, _ := csv.NewReader(bytes.NewReader(printed)).ReadAll()
-	scores, labels := map[string][]float32{}, map[string][]int8{}
-	for _, line := range lines {
-		if value, err := strconv.ParseFloat(line[5], 64); err == nil {
-			scores[line[1]], labels[line[1]] = append(scores[line[1]], float32(value)), append(labels[line[1]], ictal[filepath.Base(line[0])])
-		}
-	}
-	var aucs []float64
-	for subject := range scores {
-		auc, _ := score.AUC(scores[subject], labels[subject])
-		aucs = append(aucs, auc)
-	}
-	return aucs
 }
