@@ -81,6 +81,9 @@ func Parse(file string, src []byte, o Options) (*Sweep, error) {
 	if err := s.readSpace(root, keys["space"], o); err != nil {
 		return nil, err
 	}
+	if err := s.checkEnsemble(keys[ensembleDef.Name]); err != nil {
+		return nil, err
+	}
 	if s.Data == "" && !o.DataGiven {
 		return nil, root.Errorf("the key `data` is missing; add `data: FOLDER`, or pass --data")
 	}

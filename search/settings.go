@@ -82,7 +82,17 @@ var (
 			Help: "what greedy adds one at a time; with both, families come first"},
 		{Name: "max", Type: step.Int, Default: 0, Max: 10000, Help: "the most families, or channels, that greedy takes; 0 is no limit"},
 	}}
-	settingDefs = []step.Def{readDef, labelsDef, spansDef, validationDef, searchDef}
+	ensembleDef = step.Def{Name: "ensemble", Help: "What the default model is made of.", Params: []step.Param{
+		{Name: "members", Type: step.Texts, Default: []string{},
+			Help: "for each member, names of steps or a value of pool; it is the best trial that has them all"},
+		{Name: "weights", Type: step.Floats, Default: []float64{}, Max: 1e6,
+			Help: "each member's weight before cross-validation is heard; by default they are equal"},
+		{Name: "pooled", Type: step.Floats, Default: []float64{}, Max: 1e6,
+			Help: "the same, for the scopes that pool subjects; by default the weights"},
+		{Name: "adapt", Type: step.Float, Default: 2, Max: 100,
+			Help: "how far held-out scores move the weights; 0 keeps them"},
+	}}
+	settingDefs = []step.Def{readDef, labelsDef, spansDef, validationDef, searchDef, ensembleDef}
 )
 
 // readSettings reads the section that def declares. The node is nil if the section is absent.
@@ -140,6 +150,9 @@ func (s *Sweep) apply(v step.Step) {
 	case validationDef.Name:
 		s.Validation = Validation{Scheme: v.Text("scheme"), Folds: v.Int("folds"), Nested: v.Bool("nested"),
 			Permutations: v.Int("permutations")}
+	case ensembleDef.Name:
+		s.Ensemble = Ensemble{Members: v.Texts("members"), Weights: v.Floats("weights"), Pooled: v.Floats("pooled"),
+			Adapt: v.Float("adapt")}
 	case searchDef.Name:
 		s.Search = Strategy{Sampler: v.Text("sampler"), Trials: v.Int("trials"), Time: v.Float("time"), Prune: v.Text("prune"),
 			Generation: v.Int("generation"), Over: textsOrNil(v, "over"), Max: v.Int("max"), Patience: v.Int("patience")}

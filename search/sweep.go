@@ -25,6 +25,7 @@ type Sweep struct {
 	Spans       score.SpanSettings
 	Validation  Validation
 	Search      Strategy
+	Ensemble    Ensemble
 	RankBy      string
 	Constraints []score.Constraint
 	// Automatic is the text that stands in for the file's space, or "" if the file has its own.

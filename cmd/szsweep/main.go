@@ -59,7 +59,7 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 		{"Sweep", []*cobra.Command{a.demo(), a.run(), a.initFile(), a.list()}},
 		{"Data", []*cobra.Command{a.inspect(), a.features(), a.simulate(), a.cluster()}},
 		{"Results", []*cobra.Command{a.leaderboard(), a.show(), a.scores(), a.compare(), a.report(), a.dashboard(), a.score()}},
-		{"Models", []*cobra.Command{a.predict(), a.export(), a.detect()}},
+		{"Models", []*cobra.Command{a.predict(), a.model(), a.export(), a.detect()}},
 		{"Cluster", []*cobra.Command{a.coordinator(), a.worker(), a.submit(), a.status(), a.cancel(), a.doctor()}},
 		{"Upkeep", []*cobra.Command{a.delete(), a.gc(), a.plugin()}},
 	} {

@@ -75,6 +75,9 @@ func (a *app) runSweep(ctx context.Context, o sweepOptions) error {
 	if err = a.printOutcome(ctx, status, err, o); err == nil && o.demo {
 		fmt.Fprintln(a.err, "Next: szsweep compare demo, szsweep dashboard, or szsweep run FOLDER on your own recordings.")
 	}
+	if err == nil && !o.demo && o.format.value == "table" {
+		fmt.Fprintf(a.err, "Next: szsweep model %s shows the model that predict uses.\n", render.Plain(status.Name))
+	}
 	if status.State == api.Done {
 		a.leaveReport(ctx, status.Name, !o.demo)
 	}

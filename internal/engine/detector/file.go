@@ -61,6 +61,10 @@ type Detector struct {
 	Merge float64 `json:"merge,omitempty"`
 	// LearnedFrom lists the subjects whose recordings any member was fitted on.
 	LearnedFrom []string `json:"learned_from,omitempty"`
+	// HeldOut holds the detector's metrics on its members' held-out scores, from which it was weighted and calibrated.
+	HeldOut map[string]float64 `json:"held_out,omitempty"`
+	// Notes say where the detector is not what its sweep asked for.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // Member is one trial, refitted on all labelled data.
@@ -74,6 +78,10 @@ type Member struct {
 	Rates      []float64        `json:"rates"`
 	Calibrator score.Calibrator `json:"calibrator"`
 	Fitted     pipeline.Fitted  `json:"fitted"`
+	// Share is the member's weight, of 1 for all, and AUC that of its held-out scores. They only describe it: the
+	// weight takes effect through the Calibrator. Files of early releases have 0 for both.
+	Share float64 `json:"share,omitempty"`
+	AUC   float64 `json:"auc,omitempty"`
 }
 
 // Raw joins the members' scores of a row: it is the probability at the mean of their calibrated log odds, or a lone

@@ -1,7 +1,6 @@
 package export
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -16,123 +15,107 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/task"
 	"github.com/szsweep/szsweep/internal/engine/validation"
 	"github.com/szsweep/szsweep/internal/infra/api"
-	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/parallel"
+	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/search/score"
 )
 
-// The candidates for an ensemble: the best trial of each kind, among the top of a leaderboard.
-const (
-	candidateRows  = 2000
-	mostCandidates = 32
-)
-
-// candidate is a trial of one leaderboard, with what it takes to refit it.
+// candidate is a trial of one leaderboard, with its held-out scores and what it takes to refit it.
 type candidate struct {
+	detector.Candidate
 	record *leaderboard.Record
 	plan   study.Plan
 }
 
+// ensemble is the calibrated members of a detector, before they are refitted.
+type ensemble struct {
+	members []candidate
+	// best is the highest ranked member's trial, whose threshold and alarm rule the detector takes.
+	best search.Trial
+	// weighted says that the sweep named the members, which are standardised rather than calibrated one by one.
+	weighted bool
+	notes    []string
+}
+
 // detector makes the detector of one leaderboard.
 func (e exporter) detector(ctx context.Context, id api.BoardID) (detector.Detector, error) {
-	d := detector.Detector{Target: id.Target}
-	var lines []*study.Line
-	for _, l := range e.study.Lines {
-		if l.Target == id.Target && (id.Subject == api.AllSubjects || l.Subject == id.Subject) {
-			lines = append(lines, l)
+	chosen, err := e.weighted(ctx, id)
+	if err == nil && chosen.members == nil {
+		chosen.members, err = e.ranked(ctx, id)
+		if err == nil {
+			chosen.best = chosen.members[0].record.Spec
 		}
 	}
-	trials, candidates, err := e.candidates(ctx, id, lines)
 	if err != nil {
-		return d, err
+		return detector.Detector{}, err
 	}
-	chosen := detector.Choose(candidates, cmp.Or(e.request.Members, detector.DefaultMembers))
-	trials, candidates = task.Pick(trials, chosen), task.Pick(candidates, chosen)
-	d.Members = make([]detector.Member, len(trials))
-	err = parallel.Each(len(trials), func(i int) error {
-		d.Members[i] = candidates[i].Member
-		return e.refit(ctx, trials[i], &d.Members[i])
+	d := detector.Detector{Target: id.Target, Alarm: chosen.best.Alarm, Combine: chosen.best.Combine, Notes: chosen.notes}
+	d.Members = make([]detector.Member, len(chosen.members))
+	err = parallel.Each(len(d.Members), func(i int) error {
+		d.Members[i] = chosen.members[i].Member
+		return e.refit(ctx, chosen.members[i], &d.Members[i])
 	})
 	if err != nil {
 		return d, err
 	}
-	if d.LearnedFrom, err = e.trainingSubjects(ctx, trials); err != nil {
+	if d.LearnedFrom, err = e.trainingSubjects(ctx, chosen.members); err != nil {
 		return d, err
 	}
 	if id.Subject != api.AllSubjects {
-		d.Subject, d.Channels = id.Subject, lines[0].Timeline.Channels
+		d.Subject, d.Channels = id.Subject, e.study.Line(id.Subject, id.Target).Timeline.Channels
 	}
-	best := trials[0].record.Spec
-	d.Alarm, d.Combine = best.Alarm, best.Combine
 	if merge := e.study.Sweep.Spans.Merge; merge != nil {
 		d.Merge = *merge
 	}
-	if d.Threshold, _, err = score.Learn(best.Threshold, best.Alarm, d.Calibrate(candidates)); err != nil {
+	if err := e.setThreshold(&d, chosen); err != nil {
 		return d, fault.Inputf("%s: %w", id.Subject, err)
-	}
-	// A fixed threshold is on the best trial's own scale, and an ensemble's score is a probability.
-	if len(d.Members) > 1 && !score.Learned(best.Threshold) {
-		d.Threshold = d.Members[0].Calibrator.Probability(float32(d.Threshold))
 	}
 	return d, nil
 }
 
-// candidates returns the winner, and the best trial of each other pairing of features and classifier that
-// cannot be told from it and has the same rows. Only cross-validation decides; test data is never read.
-func (e exporter) candidates(
-	ctx context.Context, id api.BoardID, lines []*study.Line,
-) ([]candidate, []detector.Candidate, error) {
-	q := api.Query{BoardID: id, Trial: e.request.Trial}
-	if q.Trial == "" {
-		q.Distinct, q.Top = true, candidateRows
-	}
-	records, err := e.archive.Records(ctx, e.name, q)
-	if err != nil {
-		return nil, nil, err
-	}
-	var trials []candidate
-	var candidates []detector.Candidate
-	kinds := map[digest.Sum]bool{}
-	for i, r := range records {
-		kind := digest.Of(r.Spec.Features, r.Spec.Channels, r.Spec.Classifier.Name)
-		if i > 0 && (!r.Tied || kinds[kind] || len(trials) == mostCandidates || e.request.Members == 1) {
-			continue
+// lines returns the lines that a leaderboard covers.
+func (e exporter) lines(id api.BoardID) []*study.Line {
+	return slices.DeleteFunc(slices.Clone(e.study.Lines), func(l *study.Line) bool {
+		return l.Target != id.Target || (id.Subject != api.AllSubjects && l.Subject != id.Subject)
+	})
+}
+
+// plan returns a trial as a candidate for a leaderboard's detector, and names its held-out scores on the lines. The
+// candidate has no scores yet.
+func (e exporter) plan(
+	ctx context.Context, id api.BoardID, lines []*study.Line, r *leaderboard.Record,
+) (c candidate, held []validation.Held, err error) {
+	for _, l := range lines {
+		plan, err := e.study.Plan(l, r.Spec)
+		if err != nil || (held != nil && !slices.Contains(c.plan.Validation.Pool, l.Timeline.Sum)) {
+			continue // The subject could not be pooled.
 		}
-		next, held := candidate{record: r}, []validation.Held(nil)
-		for _, l := range lines {
-			plan, err := e.study.Plan(l, r.Spec)
-			if err != nil || (held != nil && !slices.Contains(next.plan.Validation.Pool, l.Timeline.Sum)) {
-				continue // The subject could not be pooled.
-			}
-			rounds, err := plan.Validation.Rounds(ctx, e.study, false)
-			if err != nil {
-				return nil, nil, err
-			}
-			next.plan, held = plan, append(held, validation.Outer(rounds)...)
-		}
-		if held == nil {
-			return nil, nil, fault.Inputf("trial %s no longer applies to %s; run the sweep again", r.Trial, id.Subject)
-		}
-		p := next.plan.Validation.Pipeline
-		if i > 0 && !sameRows(next, trials[0]) {
-			continue
-		}
-		if id.Subject == api.AllSubjects {
-			next.plan.Validation.Scope = validation.Generalized
-		}
-		stretches, err := e.heldOut(ctx, next, held)
+		rounds, err := plan.Validation.Rounds(ctx, e.study, false)
 		if err != nil {
-			return nil, nil, err
+			return c, nil, err
 		}
-		member := detector.Member{
-			Trial: r.Trial, Params: r.Params, Pipeline: p, Versions: keys.Versions(p), Rates: next.plan.Rates,
-		}
-		kinds[kind] = true
-		trials = append(trials, next)
-		candidates = append(candidates, detector.Candidate{Member: member, Stretches: stretches})
+		c.plan, held = plan, append(held, validation.Outer(rounds)...)
 	}
-	return trials, candidates, nil
+	if held == nil {
+		return c, nil, fault.Inputf("trial %s no longer applies to %s; run the sweep again", r.Trial, id.Subject)
+	}
+	if id.Subject == api.AllSubjects {
+		c.plan.Validation.Scope = validation.Generalized
+	}
+	p := c.plan.Validation.Pipeline
+	c.record = r
+	c.Member = detector.Member{Trial: r.Trial, Params: r.Params, Pipeline: p, Versions: keys.Versions(p), Rates: c.plan.Rates}
+	return c, held, nil
+}
+
+// scored returns the candidates as package detector takes them. The result is a copy.
+func scored(candidates []candidate) []detector.Candidate {
+	all := make([]detector.Candidate, len(candidates))
+	for i, c := range candidates {
+		all[i] = c.Candidate
+	}
+	return all
 }
 
 // heldOut returns a candidate's held-out scores.
@@ -145,7 +128,7 @@ func (e exporter) heldOut(
 		fits[i] = task.FitTask{Fit: h.Fit, Trees: []int{decision.Trees}, Keep: keys.Scores}
 	}
 	err = e.withFits(ctx, c, fits, func() (err error) {
-		stretches, err = evaluate.Stretches(ctx, e.loader, held, c.record.Target, decision)
+		stretches, err = evaluate.Stretches(ctx, e.loader, held, c.plan.Validation.Target, decision)
 		return err
 	})
 	return stretches, err

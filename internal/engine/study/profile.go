@@ -76,14 +76,24 @@ func (r *Revision) chooseAutomatic(written *search.Sweep) error {
 
 // profile describes the labelled recordings for the automatic space.
 func (r *Revision) profile(written *search.Sweep) search.Profile {
-	p := search.Profile{Defaults: r.defaults(r.targets(written)), Continuous: written.Validation.Scheme != "shuffled"}
+	targets := r.targets(written)
+	p := search.Profile{
+		Defaults: r.defaults(targets), Continuous: written.Validation.Scheme != "shuffled", Clips: true,
+		Early: slices.Contains(targets, pipeline.Early) && !slices.Contains(targets, pipeline.Preictal),
+	}
 	lengths, total := map[string]float64{"": 0}, 0.0
 	var seizures []float64
-	for _, rec := range r.joined() {
+	var shared []string
+	for i, rec := range r.joined() {
+		if i == 0 {
+			shared = rec.Channels
+		} else if !slices.Equal(shared, rec.Channels) {
+			shared = intersect(shared, rec.Channels)
+		}
 		if p.LowestRate == 0 || rec.Rate < p.LowestRate {
 			p.LowestRate = rec.Rate
 		}
-		p.Continuous = p.Continuous && rec.Continuous
+		p.Continuous, p.Clips = p.Continuous && rec.Continuous, p.Clips && !rec.Continuous
 		length := float64(rec.Samples) / rec.Rate
 		lengths[rec.Subject] += length
 		total += length
@@ -98,6 +108,7 @@ func (r *Revision) profile(written *search.Sweep) search.Profile {
 	if slices.ContainsFunc(written.Scopes(), func(scope string) bool { return scope != validation.Personalized }) {
 		p.Pooled, p.Length = true, total
 	}
+	p.SharedChannels, p.OnlyPooled = len(shared), !slices.Contains(written.Scopes(), validation.Personalized)
 	if slices.Sort(seizures); len(seizures) > 0 {
 		p.Seizure = seizures[len(seizures)/4]
 	}
