@@ -133,7 +133,8 @@ func TestMistakesInAnEnsemble(t *testing.T) {
 		"{members: [se random_forrest]}":      `did you mean "random_forest"`,
 		"{members: [se], weights: [-1]}":      "weights",
 	} {
-		_, err := Parse("s.yaml", []byte("space: {features: [se, plv]}\nensemble: "+src), Options{DataGiven: true})
+		o := Options{DataGiven: true, Defaults: Defaults{Channels: 4}}
+		_, err := Parse("s.yaml", []byte("space: {features: [se, plv]}\nensemble: "+src), o)
 		if err == nil || !strings.HasPrefix(err.Error(), "s.yaml:2:") || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: the error is %v, want %q", src, err, want)
 		}

@@ -56,9 +56,10 @@ func firstUnknown(words string, names []string) (word string, found bool) {
 	return "", false
 }
 
-// checkEnsemble refuses weights that do not fit the members, and members that the space cannot have.
-func (s *Sweep) checkEnsemble(n *yamldoc.Node) error {
-	if n == nil {
+// checkEnsemble refuses weights that do not fit the members, and members that the space cannot have. The data
+// decides what a file leaves out of its space and its ensemble, so nothing is refused until the data is known.
+func (s *Sweep) checkEnsemble(n *yamldoc.Node, d Defaults) error {
+	if n == nil || d == (Defaults{}) {
 		return nil
 	}
 	e := s.Ensemble

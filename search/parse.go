@@ -81,7 +81,7 @@ func Parse(file string, src []byte, o Options) (*Sweep, error) {
 	if err := s.readSpace(root, keys["space"], o); err != nil {
 		return nil, err
 	}
-	if err := s.checkEnsemble(keys[ensembleDef.Name]); err != nil {
+	if err := s.checkEnsemble(keys[ensembleDef.Name], o.Defaults); err != nil {
 		return nil, err
 	}
 	if s.Data == "" && !o.DataGiven {

@@ -57,6 +57,10 @@ func TestTheDefaultModelOfClips(t *testing.T) {
 		t.Errorf("one member is %+v, and two are %+v", winner, two)
 	}
 	d.refused("szsweep model NAME", "model")
+
+	d.sweep("ensemble: {adapt: 0}", "--data", clips, "--name", "fixed")
+	d.near("the first member's fixed share", d.detectors("fixed")[0].Members[0].Share, 4.0/11, 1e-9)
+	d.refused(`no trial of the space has "plv"`, "run", d.write("s.yaml", "ensemble: {members: [plv]}"), "--data", clips)
 }
 
 func TestAMemberThatCannotServeIsNamed(t *testing.T) {
