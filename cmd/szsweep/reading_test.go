@@ -26,14 +26,14 @@ func TestNewFilesAreReadAsTheSweepsWere(t *testing.T) {
 		source, manifest string
 		flags            []string
 	}{
-		"from the sweep file": {"read: {unit: mV, rate: 32, channels: [a, b]}\n", "path,events\nold.csv,40-56;140-156;240-256\n", nil},
-		"from flags": {"", "path,events\nold.csv,40-56;140-156;240-256\n",
-			[]string{"--unit", "mV", "--rate", "32", "--channels", "a,b"}},
+		"from the sweep file": {"read: {unit: mV, rate: 32, channels: [a, b]}\n", "path,events\nold.csv,", nil},
+		"from flags":          {"", "path,events\nold.csv,", []string{"--unit", "mV", "--rate", "32", "--channels", "a,b"}},
+		"from the manifest":   {"", "path,unit,rate,events\nold.csv,mV,32,", []string{"--unit", "V", "--channels", "a,b"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := newDesk(t)
 			old, _ := d.millivolts("data/old.csv", newTrace(1, 300, 40, 140, 240))
-			d.write("data/manifest.csv", c.manifest)
+			d.write("data/manifest.csv", c.manifest+"40-56;140-156;240-256\n")
 			later, samples := d.millivolts("later.csv", newTrace(2, 80, 30))
 			d.sweep("data: data\n"+c.source+space, c.flags...)
 			model := d.path("s.model")

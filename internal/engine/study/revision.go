@@ -44,7 +44,7 @@ type Revision struct {
 	// Data is the data's path as the user gave it.
 	Data   string `json:"data"`
 	Layout string `json:"layout"`
-	// Read is what the flags and the sweep file said about how to read the data.
+	// Read is what the manifest, the flags and the sweep file said about how to read the data.
 	Read recording.Reading `json:"read,omitzero"`
 	// Recordings are the labelled ones, then the test clips that Key labels.
 	Recordings []dataset.Recording `json:"recordings"`
@@ -109,8 +109,10 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 	if err != nil {
 		return nil, "", err
 	}
-	Inherit(&o, set.Reading)
-	r.Read, r.Logs, r.Unused = ReadingOf(o), set.Logs, set.Unused
+	var used dataset.Options
+	Inherit(&used, set.Reading) // A manifest's columns take precedence over the options.
+	Inherit(&used, ReadingOf(o))
+	r.Read, r.Logs, r.Unused = ReadingOf(used), set.Logs, set.Unused
 	set.Warnings = append(set.Warnings, unplacedWarnings(set, sweep.Targets)...)
 	r.Layout, r.Warnings, r.Unreadable, r.Recordings = set.Layout, set.Warnings, set.Skipped, set.Recordings
 	if key != "" {
