@@ -12,8 +12,8 @@ import (
 )
 
 var (
-	// hashers has a place for each pair of pieces that is hashed in the background, over all the files that are being read.
-	// Hashing takes longer than reading, so this keeps every core busy on one long file.
+	// hashers has a place for each pair of pieces that is surveyed and hashed in the background, over all the files that
+	// are being read. That takes longer than reading, so it keeps more than one core busy on one long file.
 	hashers      = make(chan struct{}, runtime.GOMAXPROCS(0))
 	pieceBuffers = sync.Pool{New: func() any { return new([2][]float64) }}
 )
@@ -27,6 +27,8 @@ func (p *prober) hash(
 	sums := make([]digest.Sum, (samples+size-1)/size)
 	var background sync.WaitGroup
 	defer background.Wait()
+	seen := make(chan struct{}) // closed once see has had the pairs so far
+	close(seen)
 	for i := 0; i < len(sums); i += 2 {
 		buffers := pieceBuffers.Get().(*[2][]float64)
 		var pieces [2][][]float64
@@ -38,9 +40,15 @@ func (p *prober) hash(
 			if err := cmp.Or(p.ctx.Err(), file.Read(pieces[j], where, first)); err != nil {
 				return nil, err
 			}
-			see(pieces[j])
 		}
+		turn, done := seen, make(chan struct{})
+		seen = done
 		finish := func() {
+			<-turn
+			for j := range min(2, len(sums)-i) {
+				see(pieces[j])
+			}
+			close(done)
 			if i+1 < len(sums) {
 				sums[i], sums[i+1] = recording.HashPieces(pieces[0], pieces[1])
 			} else {

@@ -2,12 +2,15 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"fmt"
 	"io"
 	"net/http"
 	"slices"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/szsweep/szsweep/internal/lib/digest"
 )
@@ -50,25 +53,29 @@ func (c *Client) Upload(ctx context.Context, pieces []digest.Sum, pack func(dige
 		}
 		missing = append(missing, lacking...)
 	}
+	// One batch is packed while the coordinator stores those before it.
+	sending, ctx := errgroup.WithContext(ctx)
+	sending.SetLimit(2)
 	var body []byte
 	for i, sum := range missing {
 		packed, err := pack(sum)
-		if err != nil {
-			return 0, err
+		if err != nil || ctx.Err() != nil {
+			return 0, cmp.Or(sending.Wait(), err, context.Cause(ctx))
 		}
 		body = append(binary.LittleEndian.AppendUint32(body, uint32(len(packed))), packed...)
 		if len(body) < sentAtOnce && i < len(missing)-1 {
 			continue
 		}
-		answer, err := c.Open(ctx, http.MethodPost, "/api/pieces", bytes.NewReader(body))
-		if err != nil {
-			return 0, err
-		}
+		batch := bytes.NewReader(body)
+		sending.Go(func() error {
+			answer, err := c.Open(ctx, http.MethodPost, "/api/pieces", batch)
+			if err != nil {
+				return err
+			}
+			return answer.Close()
+		})
 		body = nil
 		progress(i+1, len(missing))
-		if err := answer.Close(); err != nil {
-			return 0, err
-		}
 	}
-	return len(missing), nil
+	return len(missing), sending.Wait()
 }
