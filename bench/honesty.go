@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
@@ -46,7 +46,7 @@ func writeNoise(dir string) error {
 		if err := os.WriteFile(filepath.Join(dir, fmt.Sprint(i, ".csv")), text[:len(text)-1], 0o600); err != nil {
 			return err
 		}
-		manifest += fmt.Sprintf("%d.csv,sim_%d,%s,32\n", i, i/30, []string{dataset.Ictal, dataset.Interictal}[i%2])
+		manifest += fmt.Sprintf("%d.csv,sim_%d,%s,32\n", i, i/30, []string{recording.Ictal, recording.Interictal}[i%2])
 	}
 	return os.WriteFile(filepath.Join(dir, "manifest.csv"), []byte(manifest), 0o600)
 }

@@ -7,6 +7,8 @@ import (
 
 	"github.com/szsweep/szsweep/features"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/step"
 )
@@ -42,7 +44,7 @@ func (s realSet) load(b *bench) (labelled, error) {
 			return labelled{}, err
 		}
 		class, group := 1, cmp.Or(r.Group, r.Path)
-		if r.Label == dataset.Interictal {
+		if r.Label == recording.Interictal {
 			class = 0
 		}
 		if !slices.Contains(groups[class], group) {
@@ -64,8 +66,8 @@ func (s realSet) load(b *bench) (labelled, error) {
 	return l, nil
 }
 
-func (s realSet) rows(root string, r *dataset.Recording) ([][]float32, error) {
-	reader, err := dataset.Open(root, r)
+func (s realSet) rows(root string, r *recording.Recording) ([][]float32, error) {
+	reader, err := format.Open(root, r)
 	if err != nil {
 		return nil, err
 	}

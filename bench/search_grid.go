@@ -10,6 +10,8 @@ import (
 	"github.com/szsweep/szsweep/classifiers/builtin"
 	"github.com/szsweep/szsweep/features"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search"
 	"github.com/szsweep/szsweep/search/score"
@@ -52,7 +54,7 @@ func readClipTask(ctx context.Context, path string, latency float64) (*clipTask,
 	task := &clipTask{blocks: map[digest.Sum]classifiers.Matrix{}}
 	var recordings []split.Recording
 	for _, r := range set.Recordings {
-		reader, err := dataset.Open(set.Root, &r)
+		reader, err := format.Open(set.Root, &r)
 		if err != nil {
 			return nil, err
 		}
@@ -60,7 +62,7 @@ func readClipTask(ctx context.Context, path string, latency float64) (*clipTask,
 		if err := cmp.Or(err, reader.Close()); err != nil {
 			return nil, err
 		}
-		ictal := r.Label == dataset.Ictal
+		ictal := r.Label == recording.Ictal
 		task.clips, task.positive = append(task.clips, clip), append(task.positive, ictal && *r.Latency < latency)
 		task.layout = features.Layout{Channels: r.Channels, Rate: r.Rate, Samples: int(r.Samples)}
 		recordings = append(recordings, split.Recording{Group: r.Group, Run: r.Run, Positive: ictal, To: float64(r.Samples) / r.Rate})

@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 )
@@ -58,12 +58,12 @@ type Window struct {
 type Detector struct {
 	scorer *detector.Scorer
 	stream *detector.Stream
-	signal dataset.Recording
+	signal recording.Recording
 }
 
 // Detector returns the detector for a signal, or says how the signal differs from what the model learned from.
 func (m *Model) Detector(ctx context.Context, s Signal) (*Detector, error) {
-	if valid := s.Rate > 0 && s.Rate <= dataset.MaxRate && len(s.Channels) > 0; !valid {
+	if valid := s.Rate > 0 && s.Rate <= recording.MaxRate && len(s.Channels) > 0; !valid {
 		return nil, errors.New("a signal needs channels and a sampling rate")
 	}
 	detectors, err := m.file.For(s.Subject)
@@ -74,7 +74,7 @@ func (m *Model) Detector(ctx context.Context, s Signal) (*Detector, error) {
 	if at < 0 {
 		return nil, fmt.Errorf("the model has no target %q for %s", s.Target, s.Subject)
 	}
-	d := &Detector{signal: dataset.Recording{Path: "the clip", Channels: slices.Clone(s.Channels), Rate: s.Rate}}
+	d := &Detector{signal: recording.Recording{Path: "the clip", Channels: slices.Clone(s.Channels), Rate: s.Rate}}
 	if d.scorer, err = detector.NewScorer(ctx, detectors[at], &d.signal, s.Classifiers); err != nil {
 		return nil, fmt.Errorf("the signal: %w", err)
 	}
@@ -100,7 +100,7 @@ func (d *Detector) Clip(ctx context.Context, samples [][]float64) (float64, erro
 		return 0, fmt.Errorf("a clip needs equally many samples for each of %d channels", len(clip.Channels))
 	}
 	clip.Samples = int64(len(samples[0]))
-	scored, err := d.scorer.Clips(ctx, []*dataset.Recording{&clip}, func(int) (extract.Source, func(), error) {
+	scored, err := d.scorer.Clips(ctx, []*recording.Recording{&clip}, func(int) (extract.Source, func(), error) {
 		return detector.Memory(samples), func() {}, nil
 	})
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/text"
@@ -71,7 +72,7 @@ func (e *extraction) parse() (families []step.Step, spec extract.Spec, err error
 }
 
 // extractor prepares the families for a recording, and returns their columns' names.
-func (a *app) extractor(spec extract.Spec, families []step.Step, r *dataset.Recording) (*extract.Extractor, []string, error) {
+func (a *app) extractor(spec extract.Spec, families []step.Step, r *recording.Recording) (*extract.Extractor, []string, error) {
 	if r.Table {
 		return nil, nil, fault.Inputf("%s is a feature table already; name a recording", r.Path)
 	}

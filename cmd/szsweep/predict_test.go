@@ -11,6 +11,8 @@ import (
 
 	"github.com/szsweep/szsweep/internal/data/contest"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/model"
 )
@@ -51,10 +53,10 @@ func TestASubmissionFromASweepOrItsModelFile(t *testing.T) {
 	d.contains(submission, "sim_dog_a_test_segment_1.mat,"+strconv.FormatFloat(score, 'g', -1, 64)+",")
 }
 
-func (d *desk) samples(path string) (dataset.Recording, [][]float64) {
+func (d *desk) samples(path string) (recording.Recording, [][]float64) {
 	set, err := dataset.Scan(d.Context(), path, dataset.Options{})
 	d.must(err)
-	reader, err := dataset.Open(set.Root, &set.Recordings[0])
+	reader, err := format.Open(set.Root, &set.Recordings[0])
 	d.must(err)
 	defer reader.Close()
 	x, err := reader.Read(0, int(set.Recordings[0].Samples))
@@ -62,7 +64,7 @@ func (d *desk) samples(path string) (dataset.Recording, [][]float64) {
 	return set.Recordings[0], x
 }
 
-func (d *desk) detector(name, subject string, r dataset.Recording) *model.Detector {
+func (d *desk) detector(name, subject string, r recording.Recording) *model.Detector {
 	f, err := os.Open(d.path(name))
 	d.must(err)
 	defer f.Close()

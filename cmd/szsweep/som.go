@@ -13,6 +13,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/ui/render"
@@ -89,13 +90,13 @@ func (a *app) cluster() *cobra.Command {
 // ictalWindows extracts the windows that lie in seizures, by column, with their seconds from onset.
 func (a *app) ictalWindows(ctx context.Context, set *dataset.Set, spec extract.Spec, families []step.Step) (windows []ictalWindow, columns [][]float32, latencies []float64, err error) {
 	var extractor *extract.Extractor
-	var first *dataset.Recording
+	var first *recording.Recording
 	for i := range set.Recordings {
 		r := &set.Recordings[i]
 		switch {
 		case r.Subject != set.Recordings[0].Subject:
 			return nil, nil, nil, fault.Inputf("%s has several subjects, such as %s and %s; choose one with --subject", set.Root, set.Recordings[0].Subject, r.Subject)
-		case r.Label != dataset.Ictal && len(r.Events) == 0:
+		case r.Label != recording.Ictal && len(r.Events) == 0:
 			continue
 		case first == nil:
 			var names []string
@@ -109,11 +110,11 @@ func (a *app) ictalWindows(ctx context.Context, set *dataset.Set, spec extract.S
 		}
 		err = extractor.File(ctx, set.Root, r, func(start float64, row [][]float32) error {
 			latency := math.NaN()
-			at := slices.IndexFunc(r.Events, func(e dataset.Event) bool { return start >= e.Onset && start+spec.Window <= e.Onset+e.Duration })
+			at := slices.IndexFunc(r.Events, func(e recording.Event) bool { return start >= e.Onset && start+spec.Window <= e.Onset+e.Duration })
 			switch {
 			case at >= 0:
 				latency = start - r.Events[at].Onset
-			case r.Label != dataset.Ictal:
+			case r.Label != recording.Ictal:
 				return nil
 			case r.Latency != nil:
 				latency = start + *r.Latency

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -73,7 +74,7 @@ func TestShapesAndSeeds(t *testing.T) {
 func lineLengthAUC(t *testing.T, set *dataset.Set) map[string]float64 {
 	lengths := map[string]map[bool][]float64{}
 	for _, r := range set.Recordings {
-		reader, err := dataset.Open(set.Root, &r)
+		reader, err := format.Open(set.Root, &r)
 		if err != nil {
 			t.Fatal(err)
 		}

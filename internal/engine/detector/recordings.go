@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 )
 
@@ -13,7 +13,7 @@ import (
 const batchRows = 256
 
 // Causally scores a recording as a live signal, a piece at a time, and gives emit each window.
-func (s *Scorer) Causally(ctx context.Context, src extract.Source, r *dataset.Recording, emit func(Window) error) error {
+func (s *Scorer) Causally(ctx context.Context, src extract.Source, r *recording.Recording, emit func(Window) error) error {
 	piece, cursor := r.PieceSamples(), extract.NewCursor(src, len(r.Channels))
 	defer cursor.Close()
 	for _, segment := range extract.Segments(r) {
@@ -48,7 +48,7 @@ type Clip struct {
 
 // Clips scores separate clips, filtered as a sweep filters them. open is called for each in turn, and
 // its source is closed after use.
-func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open func(i int) (extract.Source, func(), error)) ([]Clip, error) {
+func (s *Scorer) Clips(ctx context.Context, clips []*recording.Recording, open func(i int) (extract.Source, func(), error)) ([]Clip, error) {
 	var raw []float32
 	counts := make([]int, len(clips))
 	histories := s.newHistories()
@@ -59,7 +59,7 @@ func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open fun
 		return err
 	}
 	for i, r := range clips {
-		segment := dataset.Segment{Samples: r.Samples}
+		segment := recording.Segment{Samples: r.Samples}
 		if counts[i] = s.Rows(r.Samples); counts[i] == 0 {
 			return nil, fmt.Errorf("%s lasts %.4g s, which is less than the model's window of %g s", r.Path, r.End(), s.verdicts(0).stack.End(0))
 		}
@@ -101,7 +101,7 @@ func (s *Scorer) Clips(ctx context.Context, clips []*dataset.Recording, open fun
 }
 
 // checkHistory refuses a clip that is too short to have a background of its own, where a member needs one.
-func (s *Scorer) checkHistory(clip *dataset.Recording) error {
+func (s *Scorer) checkHistory(clip *recording.Recording) error {
 	for _, m := range s.Members {
 		if normalize := m.Pipeline.View.Normalize; normalize.Name != "" && clip.End() < normalize.Float("history") {
 			return fmt.Errorf("%s lasts %.4g s, and the model compares each window with the %g s before it; "+

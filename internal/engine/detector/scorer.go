@@ -10,7 +10,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/classifiers/builtin"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/infra/pluginhost"
@@ -55,7 +55,7 @@ type panel struct {
 }
 
 // NewScorer prepares a detector for recordings like r, or says exactly how they differ from what it learned from.
-func NewScorer(ctx context.Context, d *Detector, r *dataset.Recording, plugins []classifiers.Method) (*Scorer, error) {
+func NewScorer(ctx context.Context, d *Detector, r *recording.Recording, plugins []classifiers.Method) (*Scorer, error) {
 	s := &Scorer{Detector: d, rate: r.Rate, table: d.Members[0].Pipeline.View.Features[0].Name == extract.Table.Name}
 	if s.table != r.Table {
 		return nil, errors.New("one of the model and the recording is a feature table, and the other a signal")
@@ -88,7 +88,7 @@ func NewScorer(ctx context.Context, d *Detector, r *dataset.Recording, plugins [
 }
 
 // wire finds where each of a member's columns comes from. Members share what they have in common.
-func (s *Scorer) wire(m *Member, r *dataset.Recording) ([]panel, error) {
+func (s *Scorer) wire(m *Member, r *recording.Recording) ([]panel, error) {
 	view, own := m.Pipeline.View, s.Channels
 	if own == nil {
 		own = r.Channels
@@ -201,7 +201,7 @@ func (s *Scorer) Rows(samples int64) int {
 }
 
 // add extracts rows from up to to of a segment, for the next call of scores.
-func (s *Scorer) add(ctx context.Context, src extract.Source, r *dataset.Recording, segment dataset.Segment, from, to int) error {
+func (s *Scorer) add(ctx context.Context, src extract.Source, r *recording.Recording, segment recording.Segment, from, to int) error {
 	for _, c := range s.cuts {
 		if c.idle() {
 			continue

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/search/score"
 )
@@ -47,7 +47,7 @@ func (v *verdicts) push(raw float32) Window {
 // and gives the same windows however the samples are cut into pushes.
 type Stream struct {
 	scorer    *Scorer
-	recording dataset.Recording
+	recording recording.Recording
 	verdicts  *verdicts
 	histories []history
 	held      [][]float64
@@ -57,7 +57,7 @@ type Stream struct {
 // NewStream begins a gap-free signal of the scorer's rate, with the given channels, origin seconds into a recording.
 func (s *Scorer) NewStream(channels []string, origin float64) *Stream {
 	return &Stream{scorer: s, verdicts: s.verdicts(origin), histories: s.newHistories(), held: make([][]float64, len(channels)),
-		recording: dataset.Recording{Channels: channels, Rate: s.rate, Continuous: true}}
+		recording: recording.Recording{Channels: channels, Rate: s.rate, Continuous: true}}
 }
 
 // Push takes the next samples of every channel, and returns the windows that they complete.
@@ -68,7 +68,7 @@ func (s *Stream) Push(ctx context.Context, samples [][]float64) ([]Window, error
 	for c := range s.held {
 		s.held[c] = append(s.held[c], samples[c]...)
 	}
-	total, endless := s.first+int64(len(s.held[0])), dataset.Segment{Samples: math.MaxInt64 / 4}
+	total, endless := s.first+int64(len(s.held[0])), recording.Segment{Samples: math.MaxInt64 / 4}
 	ready := s.scorer.Rows(total)
 	for ready > s.verdicts.next {
 		if _, end := s.needs(endless, ready-1); end <= total {
@@ -91,10 +91,10 @@ func (s *Stream) Push(ctx context.Context, samples [][]float64) ([]Window, error
 // Close returns any last window that only the signal's end completes.
 func (s *Stream) Close(ctx context.Context) ([]Window, error) {
 	total := s.first + int64(len(s.held[0]))
-	return s.score(ctx, dataset.Segment{Samples: total}, s.scorer.Rows(total))
+	return s.score(ctx, recording.Segment{Samples: total}, s.scorer.Rows(total))
 }
 
-func (s *Stream) needs(segment dataset.Segment, row int) (first, end int64) {
+func (s *Stream) needs(segment recording.Segment, row int) (first, end int64) {
 	first = math.MaxInt64
 	for _, c := range s.scorer.cuts {
 		from, to := c.extractor.Needs(segment, true, row+c.skip, row+c.skip+1)
@@ -103,7 +103,7 @@ func (s *Stream) needs(segment dataset.Segment, row int) (first, end int64) {
 	return first, end
 }
 
-func (s *Stream) score(ctx context.Context, segment dataset.Segment, to int) ([]Window, error) {
+func (s *Stream) score(ctx context.Context, segment recording.Segment, to int) ([]Window, error) {
 	var windows []Window
 	for s.verdicts.next < to {
 		if err := s.scorer.add(ctx, memory{s.held, s.first}, &s.recording, segment, s.verdicts.next, min(to, s.verdicts.next+batchRows)); err != nil {
@@ -143,14 +143,14 @@ type Events struct {
 	step    float64
 	merge   float64
 	open    bool
-	current dataset.Event
+	current recording.Event
 }
 
 // NewEvents returns a joiner of the detector's windows.
 func (d *Detector) NewEvents() *Events { return &Events{step: d.Step(), merge: d.Merge} }
 
 // Push takes the next window. It reports whether an alarm begins with it, and returns one that has just ended, or nil.
-func (e *Events) Push(w Window) (begins bool, ended *dataset.Event) {
+func (e *Events) Push(w Window) (begins bool, ended *recording.Event) {
 	since := w.End - e.current.End()
 	goesOn := since < e.merge-1e-6 // the next window could still be near enough
 	if w.Alarm {
@@ -169,7 +169,7 @@ func (e *Events) Push(w Window) (begins bool, ended *dataset.Event) {
 }
 
 // Close returns the alarm that is still on, or nil.
-func (e *Events) Close() *dataset.Event {
+func (e *Events) Close() *recording.Event {
 	if !e.open {
 		return nil
 	}

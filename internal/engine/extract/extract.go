@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/features"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/step"
 )
@@ -110,7 +110,7 @@ func (e *Extractor) Width(i int) int { return len(e.row[i]) }
 
 // Needs returns the samples of a segment, from first up to end, that windows from up to to are made of.
 // A continuous recording needs nothing past the end of the last window.
-func (e *Extractor) Needs(segment dataset.Segment, continuous bool, from, to int) (first, end int64) {
+func (e *Extractor) Needs(segment recording.Segment, continuous bool, from, to int) (first, end int64) {
 	factor, history := int64(e.chain.Factor()), int64(e.chain.History())
 	first = max(0, e.start(segment, from)*factor-history)
 	end = (e.start(segment, to-1)+int64(e.layout.Samples)-1)*factor + 1
@@ -122,14 +122,14 @@ func (e *Extractor) Needs(segment dataset.Segment, continuous bool, from, to int
 
 // start returns the first preprocessed sample of window k. Windows are counted before decimation,
 // so rounding can push the last one past the end; it is moved back.
-func (e *Extractor) start(segment dataset.Segment, k int) int64 {
+func (e *Extractor) start(segment recording.Segment, k int) int64 {
 	factor := int64(e.chain.Factor())
 	return max(0, min(e.spec.First(k, e.layout.Rate), (segment.Samples+factor-1)/factor-int64(e.layout.Samples)))
 }
 
 // Run extracts windows from up to to of a segment and gives emit each one's values, by family.
 // The values are overwritten by the next window. It may hold all of those windows' samples at once.
-func (e *Extractor) Run(ctx context.Context, src Source, r *dataset.Recording, segment dataset.Segment, from, to int, emit func(row [][]float32)) error {
+func (e *Extractor) Run(ctx context.Context, src Source, r *recording.Recording, segment recording.Segment, from, to int, emit func(row [][]float32)) error {
 	if !slices.Equal(e.matched, r.Channels) {
 		index, missing := channel.Match(e.spec.Channels, r.Channels)
 		if len(missing) > 0 {
@@ -152,7 +152,7 @@ const cacheValues = 64 << 10
 
 // batch returns how many of a run's windows to read at a time. Neighbouring batches both read the samples that their
 // windows share, and both filter a filter's history, so a batch is much longer than either.
-func (e *Extractor) batch(r *dataset.Recording, windows int) int {
+func (e *Extractor) batch(r *recording.Recording, windows int) int {
 	if e.bank == nil || e.chain.History() > 0 {
 		return windows
 	}
@@ -160,7 +160,7 @@ func (e *Extractor) batch(r *dataset.Recording, windows int) int {
 }
 
 func (e *Extractor) runBatch(
-	ctx context.Context, src Source, r *dataset.Recording, segment dataset.Segment, from, to int, emit func([][]float32),
+	ctx context.Context, src Source, r *recording.Recording, segment recording.Segment, from, to int, emit func([][]float32),
 ) error {
 	first, end := e.Needs(segment, r.Continuous, from, to)
 	all, err := src.Read(segment.First+first, int(end-first))
@@ -209,6 +209,6 @@ const (
 )
 
 // Stride returns how many windows of a recording to give to one call of Run.
-func (g Grid) Stride(r *dataset.Recording) int {
+func (g Grid) Stride(r *recording.Recording) int {
 	return max(1, min(RunWindows, int(RunValues/(g.Step*r.Rate*float64(len(r.Channels))))))
 }

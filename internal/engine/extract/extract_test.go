@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/search"
 )
 
@@ -34,7 +34,7 @@ func rows(t *testing.T, x samples, continuous bool, stride int) [][]float32 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &dataset.Recording{Channels: []string{"b", "a"}, Rate: 173.61, Samples: int64(len(x[0])), Continuous: continuous}
+	r := &recording.Recording{Channels: []string{"b", "a"}, Rate: 173.61, Samples: int64(len(x[0])), Continuous: continuous}
 	spec := Spec{Channels: []string{"A", "B"}, Preprocess: preprocess, Grid: Grid{Window: 1.1, Step: 0.5}}
 	e, err := New(spec, families, r.Rate)
 	var all [][]float32

@@ -3,13 +3,14 @@ package extract
 import (
 	"context"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 // File extracts every window of a recording in a data folder, a stretch at a time, and gives emit each
 // one's start in seconds and its values by family. It stops at emit's first error.
-func (e *Extractor) File(ctx context.Context, root string, r *dataset.Recording, emit func(start float64, row [][]float32) error) error {
-	reader, err := dataset.Open(root, r)
+func (e *Extractor) File(ctx context.Context, root string, r *recording.Recording, emit func(start float64, row [][]float32) error) error {
+	reader, err := format.Open(root, r)
 	if err != nil {
 		return err
 	}

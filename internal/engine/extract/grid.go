@@ -6,7 +6,7 @@ package extract
 import (
 	"math"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 )
 
 // Grid places windows in a gap-free segment: window k starts Offset + k*Step seconds into it.
@@ -79,4 +79,4 @@ func (s Stack) End(j int) float64 {
 }
 
 // Segments returns the gap-free stretches of a recording; there is always at least one.
-func Segments(r *dataset.Recording) []dataset.Segment { return r.AllSegments() }
+func Segments(r *recording.Recording) []recording.Segment { return r.AllSegments() }

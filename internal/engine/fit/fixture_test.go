@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/szsweep/szsweep/classifiers/builtin"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/chunk"
 	"github.com/szsweep/szsweep/internal/engine/codec"
 	"github.com/szsweep/szsweep/internal/engine/evaluate"
@@ -98,10 +98,10 @@ type bench struct {
 func newBench(t *testing.T, clips []clip, windows []float64, memory int64) bench {
 	c := &timeline.Timeline{Subject: "simulated", Channels: []string{"a", "b", "c", "d"}, Plan: split.Plan{Scheme: split.Grouped, Folds: testFolds, Groups: len(clips)}}
 	for i, one := range clips {
-		r := dataset.Recording{Label: dataset.Interictal, Rate: testRate, Samples: int64(len(one.x[0])), Channels: c.Channels,
-			Pieces: []digest.Sum{digest.Bytes(dataset.EncodePiece(one.x))}}
+		r := recording.Recording{Label: recording.Interictal, Rate: testRate, Samples: int64(len(one.x[0])), Channels: c.Channels,
+			Pieces: []digest.Sum{digest.Bytes(recording.EncodePiece(one.x))}}
 		if one.ictal {
-			r.Label = dataset.Ictal
+			r.Label = recording.Ictal
 		}
 		c.Recordings = append(c.Recordings, timeline.Recording{Recording: r})
 		c.Plan.Spans = append(c.Plan.Spans, split.Span{Recording: i, To: r.End(), Group: i, Fold: i % testFolds})

@@ -11,7 +11,8 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/szsweep/szsweep/classifiers"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -19,7 +20,7 @@ import (
 
 // Scored is one recording with what each of its subject's detectors made of it.
 type Scored struct {
-	*dataset.Recording
+	*recording.Recording
 	Detectors []*detector.Detector
 	// Results has an entry for each detector. A continuous recording's Score is that of its highest window.
 	Results []detector.Clip
@@ -29,10 +30,10 @@ type Scored struct {
 	whole  *Scored
 	origin float64
 	// events holds the alarms of a whole, by detector.
-	events [][]dataset.Event
+	events [][]recording.Event
 }
 
-func newScored(r *dataset.Recording, detectors []*detector.Detector) Scored {
+func newScored(r *recording.Recording, detectors []*detector.Detector) Scored {
 	return Scored{Recording: r, Detectors: detectors, Results: make([]detector.Clip, len(detectors))}
 }
 
@@ -48,7 +49,7 @@ type Job struct {
 
 // Assign gives each recording its subject's detectors, or those of `as` if that is set. Recordings of
 // subjects with no detector are left out with a warning, unless none would remain.
-func Assign(f *detector.File, recordings []dataset.Recording, as string) (scored []Scored, warnings []string, err error) {
+func Assign(f *detector.File, recordings []recording.Recording, as string) (scored []Scored, warnings []string, err error) {
 	own := f.Subjects()
 	if as != "" && !slices.Contains(own, as) {
 		return nil, nil, detector.Unknown(as, own)
@@ -116,7 +117,7 @@ func (j Job) score(ctx context.Context, b batch, target int) error {
 		return j.scoreJoined(ctx, b, target)
 	}
 	d := b.files[0].Detectors[target]
-	recordings := make([]*dataset.Recording, len(b.files))
+	recordings := make([]*recording.Recording, len(b.files))
 	for i, s := range b.files {
 		if recordings[i] = s.Recording; s.Table && forTables(d) {
 			rows := *s.Recording
@@ -130,7 +131,7 @@ func (j Job) score(ctx context.Context, b batch, target int) error {
 		return fault.Inputf("%s: %w", first.Path, err)
 	}
 	open := func(i int) (extract.Source, func(), error) {
-		reader, err := dataset.Open(j.Root, recordings[i])
+		reader, err := format.Open(j.Root, recordings[i])
 		return reader, func() { _ = reader.Close() }, err // it was only read
 	}
 	if !first.Continuous && (!j.Causal || first.Table) {

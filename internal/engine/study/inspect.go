@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
@@ -28,16 +29,16 @@ type File struct {
 	Path    string `json:"path"`
 	Subject string `json:"subject"`
 	// Label is a clip's class, "continuous" for a recording labelled by its events, or "unlabelled".
-	Label    string          `json:"label"`
-	Group    string          `json:"group,omitempty"`
-	Latency  *float64        `json:"latency,omitempty"`
-	Start    *float64        `json:"start,omitempty"` // seconds from the subject's first recording
-	Rate     float64         `json:"rate"`
-	Samples  int64           `json:"samples"`
-	Duration float64         `json:"duration"`
-	Channels []string        `json:"channels"`
-	LeftOut  []string        `json:"left_out,omitempty"`
-	Events   []dataset.Event `json:"events"`
+	Label    string            `json:"label"`
+	Group    string            `json:"group,omitempty"`
+	Latency  *float64          `json:"latency,omitempty"`
+	Start    *float64          `json:"start,omitempty"` // seconds from the subject's first recording
+	Rate     float64           `json:"rate"`
+	Samples  int64             `json:"samples"`
+	Duration float64           `json:"duration"`
+	Channels []string          `json:"channels"`
+	LeftOut  []string          `json:"left_out,omitempty"`
+	Events   []recording.Event `json:"events"`
 }
 
 // Inspected is one subject of an inspection.
@@ -78,7 +79,7 @@ func Inspect(path string, set *dataset.Set) (*Inspection, error) {
 	in := &Inspection{Path: path, Layout: set.Layout, Targets: s.Targets, Subjects: []Inspected{}, Recordings: []File{},
 		Annotations: set.Annotations, Logs: set.Logs, Unused: set.Unused, Warnings: append([]string{}, s.Notes...)}
 	for rest := set.Recordings; len(rest) > 0; {
-		n := slices.IndexFunc(rest, func(r dataset.Recording) bool { return r.Subject != rest[0].Subject })
+		n := slices.IndexFunc(rest, func(r recording.Recording) bool { return r.Subject != rest[0].Subject })
 		if n < 0 {
 			n = len(rest)
 		}
@@ -91,13 +92,13 @@ func Inspect(path string, set *dataset.Set) (*Inspection, error) {
 	return in, nil
 }
 
-func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
+func (in *Inspection) add(s *Study, recordings []recording.Recording) {
 	subject := Inspected{Name: recordings[0].Subject, Labels: map[string]int{}, Table: recordings[0].Table, Folds: []Fold{}}
 	leftOut := map[string]bool{}
-	files := make([]*dataset.Recording, len(recordings))
+	files := make([]*recording.Recording, len(recordings))
 	for i := range recordings {
 		r := &recordings[i]
-		f := File{r.Path, r.Subject, r.Label, r.Group, r.Latency, r.Start, r.Rate, r.Samples, r.End(), r.Channels, r.LeftOut, append([]dataset.Event{}, r.Events...)}
+		f := File{r.Path, r.Subject, r.Label, r.Group, r.Latency, r.Start, r.Rate, r.Samples, r.End(), r.Channels, r.LeftOut, append([]recording.Event{}, r.Events...)}
 		if r.Unlabelled {
 			f.Label = "unlabelled"
 		} else if r.Continuous {
@@ -115,7 +116,7 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 			}
 		}
 	}
-	labelled := slices.DeleteFunc(slices.Clone(files), func(r *dataset.Recording) bool { return r.Unlabelled })
+	labelled := slices.DeleteFunc(slices.Clone(files), func(r *recording.Recording) bool { return r.Unlabelled })
 	subject.Seizures, subject.RowStep = countSeizures(s.joinFiles(labelled, s.rowStep)), s.rowStep
 	subject.Channels, _, _ = sharedChannels(files)
 	subject.LeftOut = append([]string{}, slices.Sorted(maps.Keys(leftOut))...)
@@ -127,7 +128,7 @@ func (in *Inspection) add(s *Study, recordings []dataset.Recording) {
 }
 
 // countSeizures counts those of a subject that may have no folds. A group's ictal clips are one seizure.
-func countSeizures(files []*dataset.Recording) (n int) {
+func countSeizures(files []*recording.Recording) (n int) {
 	_, continues := wholeEvents(files, ownEvents(files, false))
 	groups := map[string]bool{}
 	for i, r := range files {
@@ -135,9 +136,9 @@ func countSeizures(files []*dataset.Recording) (n int) {
 		switch {
 		case continues[i]:
 			n--
-		case r.Label == dataset.Ictal && r.Group != "":
+		case r.Label == recording.Ictal && r.Group != "":
 			groups[r.Group] = true
-		case r.Label == dataset.Ictal:
+		case r.Label == recording.Ictal:
 			n++
 		}
 	}
@@ -148,7 +149,7 @@ func folds(c *Timeline, target string) []Fold {
 	all, counted := make([]Fold, c.Plan.Folds), map[int]bool{}
 	for _, span := range c.Plan.Spans {
 		r, f, positive := &c.Recordings[span.Recording], &all[span.Fold], 0.0
-		if r.Label == dataset.Ictal || r.Label == target {
+		if r.Label == recording.Ictal || r.Label == target {
 			positive = span.To - span.From
 		}
 		for _, e := range r.Events {

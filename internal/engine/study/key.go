@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/search"
@@ -35,16 +36,16 @@ func (r *Revision) readKey(path string) error {
 	}
 	labels := make(map[string]string, len(key.Clips))
 	for i, clip := range key.Clips {
-		labels[clip] = dataset.Interictal
+		labels[clip] = recording.Interictal
 		for _, target := range key.Targets {
 			switch {
 			case key.Values[target][i] < 0.5 || labels[clip] == pipeline.Early:
 			case target == pipeline.Seizure:
-				labels[clip] = dataset.Ictal
+				labels[clip] = recording.Ictal
 			case target == pipeline.Early:
 				labels[clip] = pipeline.Early
 			default:
-				labels[clip] = dataset.Preictal
+				labels[clip] = recording.Preictal
 			}
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/memo"
@@ -24,14 +24,14 @@ func (s *Study) Permuted(lines []*Line, n int) (*Study, error) {
 	permuted := *s
 	permuted.Targets, permuted.Lines, permuted.Notes = []string{lines[0].Target}, nil, nil
 	permuted.timelines, permuted.plans = map[digest.Sum]*Timeline{}, memo.New(16<<20)
-	positive := dataset.Ictal
+	positive := recording.Ictal
 	if lines[0].Target == pipeline.Preictal {
-		positive = dataset.Preictal
+		positive = recording.Preictal
 	}
 	for _, l := range lines {
 		random := rand.New(rand.NewPCG(digest.Of(s.Sweep.Seed, l.Subject).Uint64(), uint64(n)))
 		recordings := permute(l.Timeline, positive, random)
-		files := make([]*dataset.Recording, len(recordings))
+		files := make([]*recording.Recording, len(recordings))
 		for i := range recordings {
 			files[i] = &recordings[i]
 		}
@@ -52,8 +52,8 @@ func (s *Study) Searches(l *Line) int {
 	return n
 }
 
-func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recording {
-	out := make([]dataset.Recording, len(c.Files))
+func permute(c *Timeline, positive string, random *rand.Rand) []recording.Recording {
+	out := make([]recording.Recording, len(c.Files))
 	clips := make([][]int, c.Plan.Groups)
 	for i, f := range c.Files {
 		out[i] = *f
@@ -91,7 +91,7 @@ func permute(c *Timeline, positive string, random *rand.Rand) []dataset.Recordin
 }
 
 // shifted returns the events that begin in a span, in order, each moved round it by a share of its room there.
-func shifted(events []dataset.Event, span split.Span, share float64) (moved []dataset.Event) {
+func shifted(events []recording.Event, span split.Span, share float64) (moved []recording.Event) {
 	for _, e := range events {
 		if e.Onset < span.From || e.Onset >= span.To {
 			continue
@@ -101,20 +101,20 @@ func shifted(events []dataset.Event, span split.Span, share float64) (moved []da
 		}
 		moved = append(moved, e)
 	}
-	slices.SortFunc(moved, func(a, b dataset.Event) int { return cmp.Compare(a.Onset, b.Onset) })
+	slices.SortFunc(moved, func(a, b recording.Event) int { return cmp.Compare(a.Onset, b.Onset) })
 	return moved
 }
 
 // tradeRows lets the groups of a feature table that are of one class trade labels, as groups of clips do. A seizure
 // that fills its group has no room to move in.
-func tradeRows(all []dataset.Recording, positive string, random *rand.Rand) {
-	var lists []*[]dataset.Event
+func tradeRows(all []recording.Recording, positive string, random *rand.Rand) {
+	var lists []*[]recording.Event
 	var lengths []float64
 	var flags []bool
 	for i := range all {
 		r := &all[i]
 		list := &r.Events
-		if positive == dataset.Preictal {
+		if positive == recording.Preictal {
 			list = &r.Preictal
 		}
 		full := len(*list) == 1 && (*list)[0].Duration > r.End()-0.5/r.Rate
@@ -125,17 +125,17 @@ func tradeRows(all []dataset.Recording, positive string, random *rand.Rand) {
 	random.Shuffle(len(flags), func(i, j int) { flags[i], flags[j] = flags[j], flags[i] })
 	for i, list := range lists {
 		if *list = nil; flags[i] {
-			*list = []dataset.Event{{Duration: lengths[i]}}
+			*list = []recording.Event{{Duration: lengths[i]}}
 		}
 	}
 }
 
 // relabel gives a group's clips new labels, and the positive ones latencies as if they were one seizure.
-func relabel(all []dataset.Recording, group []int, positive string, isPositive func(int) bool) {
+func relabel(all []recording.Recording, group []int, positive string, isPositive func(int) bool) {
 	latency := 0.0
 	for _, i := range group {
 		r := &all[i]
-		if r.Label, r.Latency = dataset.Interictal, nil; isPositive(i) {
+		if r.Label, r.Latency = recording.Interictal, nil; isPositive(i) {
 			r.Label, r.Latency = positive, new(math.Round(latency))
 			latency += r.End()
 		}

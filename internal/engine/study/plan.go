@@ -9,7 +9,7 @@ import (
 
 	"github.com/szsweep/szsweep/classifiers/builtin"
 	"github.com/szsweep/szsweep/features/selection"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/task"
@@ -140,7 +140,7 @@ func (s *Study) labels(target string, pool []*Timeline) pipeline.Labels {
 		l.Early = s.Sweep.Labels.Early
 	}
 	continuous := func(c *Timeline) bool {
-		return slices.ContainsFunc(c.Files, func(f *dataset.Recording) bool { return f.Continuous })
+		return slices.ContainsFunc(c.Files, func(f *recording.Recording) bool { return f.Continuous })
 	}
 	if slices.ContainsFunc(pool, continuous) {
 		l.Rule, l.Margin = s.Sweep.Labels.Rule, s.Sweep.Labels.Margin

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -74,7 +74,7 @@ func Survey(r *Revision) (*Study, error) {
 		s.Notes = append(s.Notes, note)
 	}
 	var subjects []string
-	labelled, tests := map[string][]*dataset.Recording{}, map[string][]*dataset.Recording{}
+	labelled, tests := map[string][]*recording.Recording{}, map[string][]*recording.Recording{}
 	for i := range r.Recordings {
 		rec := &r.Recordings[i]
 		switch {
@@ -103,10 +103,10 @@ func Survey(r *Revision) (*Study, error) {
 
 // check refuses a recording that no scan could have described. A revision may come from the network, so planning
 // cannot assume that a scan made it.
-func check(r *dataset.Recording) error {
+func check(r *recording.Recording) error {
 	const mostSamples, mostSeconds = 1 << 40, 1e9
-	ok := r.Rate > 0 && r.Rate <= dataset.MaxRate && r.Samples >= 0 && r.Samples <= mostSamples &&
-		len(r.Channels) > 0 && len(r.Channels) <= dataset.MaxColumns && r.End() <= mostSeconds &&
+	ok := r.Rate > 0 && r.Rate <= recording.MaxRate && r.Samples >= 0 && r.Samples <= mostSamples &&
+		len(r.Channels) > 0 && len(r.Channels) <= recording.MaxColumns && r.End() <= mostSeconds &&
 		int64(len(r.Pieces)) == (r.Samples+r.PieceSamples()-1)/r.PieceSamples()
 	for _, segment := range r.Segments {
 		ok = ok && segment.First >= 0 && segment.Samples >= 0 && segment.Samples <= r.Samples && segment.First <= r.Samples-segment.Samples
@@ -117,7 +117,7 @@ func check(r *dataset.Recording) error {
 	return nil
 }
 
-func (s *Study) addSubject(subject string, labelled, tests []*dataset.Recording) error {
+func (s *Study) addSubject(subject string, labelled, tests []*recording.Recording) error {
 	byKind := map[bool]*Line{} // detection and forecasting have folds of their own
 	for _, target := range s.Targets {
 		forecasting := target == pipeline.Preictal
@@ -137,7 +137,7 @@ func (s *Study) addSubject(subject string, labelled, tests []*dataset.Recording)
 }
 
 // newLine returns nil, with a note, for a subject that cannot be validated.
-func (s *Study) newLine(subject string, labelled, tests []*dataset.Recording, forecasting bool) (*Line, error) {
+func (s *Study) newLine(subject string, labelled, tests []*recording.Recording, forecasting bool) (*Line, error) {
 	c, notes, err := s.newTimeline(subject, labelled, forecasting)
 	for _, note := range notes {
 		s.Notes = append(s.Notes, subject+": "+note)

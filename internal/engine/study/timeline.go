@@ -7,7 +7,6 @@ import (
 
 	"github.com/szsweep/szsweep/internal/data/recording"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
 	"github.com/szsweep/szsweep/internal/lib/channel"
@@ -22,12 +21,12 @@ type Timeline struct {
 	*timeline.Timeline
 	Sum digest.Sum
 	// Files has, for each recording, its entry in the revision, or the entries that were joined to make it.
-	Files []*dataset.Recording
+	Files []*recording.Recording
 }
 
 // sharedChannels returns the channels that the recordings share, and the recordings that have them.
 // One with less than half of the commonest montage is left out, so that it cannot empty the set.
-func sharedChannels(files []*dataset.Recording) (channels []string, kept []*dataset.Recording, notes []string) {
+func sharedChannels(files []*recording.Recording) (channels []string, kept []*recording.Recording, notes []string) {
 	counts := map[string]int{}
 	var commonest []string
 	for _, f := range files {
@@ -82,9 +81,9 @@ func some(names []string) string {
 }
 
 // bare returns a recording without what says where it came from.
-func bare(r *dataset.Recording) timeline.Recording {
+func bare(r *recording.Recording) timeline.Recording {
 	b := *r
-	b.Path, b.Subject, b.Group, b.LeftOut, b.Source, b.Run = "", "", "", nil, dataset.Source{}, false
+	b.Path, b.Subject, b.Group, b.LeftOut, b.Source, b.Run = "", "", "", nil, recording.Source{}, false
 	b.Times, b.Preictal = nil, nil
 	if r.Joined != nil {
 		b.Joined = &recording.Joined{Portions: r.Joined.Portions}
@@ -156,7 +155,7 @@ func (s *Study) newTimeline(
 }
 
 // holdoutTimeline makes one fold of the test clips that a key labels, each clip its own group.
-func holdoutTimeline(of *Timeline, files []*dataset.Recording, key map[string]string) (*Timeline, error) {
+func holdoutTimeline(of *Timeline, files []*recording.Recording, key map[string]string) (*Timeline, error) {
 	c := &Timeline{Timeline: &timeline.Timeline{Subject: of.Subject, Channels: of.Channels}, Files: files}
 	c.Plan = split.Plan{Scheme: split.Grouped, Folds: 1, Groups: len(files)}
 	for i, f := range files {
@@ -167,8 +166,8 @@ func holdoutTimeline(of *Timeline, files []*dataset.Recording, key map[string]st
 		// A key says whether a clip is early, not its latency.
 		switch r.Label, r.Unlabelled = key[f.Path], false; r.Label {
 		case pipeline.Early:
-			r.Label, r.Latency = dataset.Ictal, new(-1e9)
-		case dataset.Ictal:
+			r.Label, r.Latency = recording.Ictal, new(-1e9)
+		case recording.Ictal:
 			r.Latency = new(1e9)
 		}
 		c.Recordings = append(c.Recordings, r)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sort"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/search/split"
@@ -52,7 +52,7 @@ func Rows(c *Timeline, stack extract.Stack) []Row {
 // Classify returns the class of the window of the given length that ends at end, and the seconds
 // from its seizure's onset to that end, which is NaN outside seizures.
 func Classify(r *Recording, l pipeline.Labels, window, end float64) (class int8, sinceOnset float64) {
-	onset, positive := 0.0, r.Label == dataset.Ictal || (r.Label == dataset.Preictal && l.Target == pipeline.Preictal)
+	onset, positive := 0.0, r.Label == recording.Ictal || (r.Label == recording.Preictal && l.Target == pipeline.Preictal)
 	if r.Latency != nil {
 		onset = -*r.Latency
 	}
@@ -76,7 +76,7 @@ func Classify(r *Recording, l pipeline.Labels, window, end float64) (class int8,
 }
 
 // covering returns the onset of the event that, by the rule, the window belongs to.
-func covering(events []dataset.Event, rule string, start, end float64) (onset float64, ok bool) {
+func covering(events []recording.Event, rule string, start, end float64) (onset float64, ok bool) {
 	const slack = 1e-9
 	for _, e := range events[firstEndingAfter(events, start):] {
 		if e.Onset > end {
@@ -101,13 +101,13 @@ func covering(events []dataset.Event, rule string, start, end float64) (onset fl
 }
 
 // touches reports whether a window overlaps one of the events, or the margin around it.
-func touches(events []dataset.Event, margin, start, end float64) bool {
+func touches(events []recording.Event, margin, start, end float64) bool {
 	i := sort.Search(len(events), func(i int) bool { return start < events[i].End()+margin })
 	return i < len(events) && end > events[i].Onset-margin
 }
 
 // firstEndingAfter returns the index of the first event that ends at the given time or later.
-func firstEndingAfter(events []dataset.Event, seconds float64) int {
+func firstEndingAfter(events []recording.Event, seconds float64) int {
 	return sort.Search(len(events), func(i int) bool { return events[i].End() >= seconds })
 }
 

@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/extract"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/search/split"
 )
 
 func TestWindowsAreLabelledByTheirRule(t *testing.T) {
-	r := &Recording{Recording: dataset.Recording{Continuous: true, Events: []dataset.Event{{Onset: 4, Duration: 4.5}}}}
+	r := &Recording{Recording: recording.Recording{Continuous: true, Events: []recording.Event{{Onset: 4, Duration: 4.5}}}}
 	for want, labels := range map[string]pipeline.Labels{ // windows of 2 s that end at 2, 3 ... 12
 		"00011111000": {Target: pipeline.Seizure, Rule: "half"},
 		"00011111100": {Target: pipeline.Seizure, Rule: "any"},
@@ -34,8 +34,8 @@ func TestWindowsAreLabelledByTheirRule(t *testing.T) {
 
 func TestNoWindowCrossesASplitOrAGap(t *testing.T) {
 	c := &Timeline{
-		Recordings: []Recording{{Recording: dataset.Recording{Rate: 10, Samples: 140,
-			Segments: []dataset.Segment{{Samples: 100}, {Start: 20, First: 100, Samples: 40}}}}},
+		Recordings: []Recording{{Recording: recording.Recording{Rate: 10, Samples: 140,
+			Segments: []recording.Segment{{Samples: 100}, {Start: 20, First: 100, Samples: 40}}}}},
 		Plan: split.Plan{Folds: 2, Spans: []split.Span{{To: 5.5}, {From: 5.5, To: 24, Fold: 1}}},
 	}
 	got := ""

@@ -10,7 +10,7 @@ import (
 
 	"github.com/szsweep/szsweep/search/score"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/search/split"
@@ -32,9 +32,9 @@ type Timeline struct {
 // another recording is whole. When forecasting, its Events are preictal periods. The onsets and the ends of its
 // Events ascend, and so do those of Ignore.
 type Recording struct {
-	dataset.Recording
+	recording.Recording
 	// Ignore lists times that are too near a seizure to be background.
-	Ignore []dataset.Event `json:"ignore,omitempty"`
+	Ignore []recording.Event `json:"ignore,omitempty"`
 }
 
 // Table reports whether the timeline is a feature table rather than signals.
@@ -50,9 +50,9 @@ func (c *Timeline) Ordered() bool {
 
 // Traits says which metrics the timeline can give for a target.
 func (c *Timeline) Traits(target string) score.Traits {
-	traits, positive := score.Detection, dataset.Ictal
+	traits, positive := score.Detection, recording.Ictal
 	if target == pipeline.Preictal {
-		traits, positive = score.Forecasting, dataset.Preictal
+		traits, positive = score.Forecasting, recording.Preictal
 	}
 	if c.Ordered() {
 		traits |= score.Ordered

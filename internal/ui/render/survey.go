@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
@@ -85,7 +85,7 @@ func few(items []string, most int) string {
 	return strings.Join(items, ", ")
 }
 
-func events(all []dataset.Event) string {
+func events(all []recording.Event) string {
 	if len(all) == 0 {
 		return "no seizure"
 	}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/search/score"
 )
 
@@ -31,7 +31,7 @@ type Track struct {
 
 // part is a recording, and where it starts in its track.
 type part struct {
-	file   *dataset.Recording
+	file   *recording.Recording
 	origin float64
 }
 
@@ -136,7 +136,7 @@ func (t *Trial) Courses(from, to float64) (courses []Course, quiet float64) {
 		for _, s := range k.Stretches {
 			background := s.Background()
 			for i, value := range s.Scores {
-				if background[i] && k.parts[0].file.Label != dataset.Ictal {
+				if background[i] && k.parts[0].file.Label != recording.Ictal {
 					quiet, windows = quiet+float64(value), windows+1
 				}
 			}

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
-	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
@@ -112,7 +112,7 @@ var schemes = map[string]string{
 var labelRules = map[string]string{"half": "at least half of it", "any": "any of it", "all": "all of it", "end": "its end"}
 
 func (v *View) procedure(s *study.Study) []string {
-	sweep, continuous := s.Sweep, slices.ContainsFunc(s.Recordings, func(r dataset.Recording) bool { return r.Continuous })
+	sweep, continuous := s.Sweep, slices.ContainsFunc(s.Recordings, func(r recording.Recording) bool { return r.Continuous })
 	labels := "Targets: " + strings.Join(s.Targets, ", ") + "."
 	if slices.Contains(s.Targets, pipeline.Early) {
 		labels += fmt.Sprintf(" A window was early if it began less than %g s after onset.", sweep.Labels.Early)
