@@ -216,7 +216,8 @@ func (s *brainVisionSource) appendRow(values []float64, _ bool) ([]float64, erro
 		want = s.ascii.width
 	}
 	if n := len(values) - before; n > 0 && want > 0 && n != want {
-		return nil, s.data.explain(fmt.Errorf("line %d has %d numbers and needs %d; export it again", s.lines.Number, n, want))
+		return nil, s.data.explain(fmt.Errorf("line %d has %d numbers and needs %d; export it again",
+			s.lines.Number, n, want))
 	}
 	return values, s.lines.Err()
 }

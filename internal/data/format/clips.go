@@ -135,7 +135,7 @@ func (c *clipTable) label(part *Part, t *text.Table, column int) (err error) {
 	case part.Label != "":
 		doubt(flagDoubt)
 	default:
-		part.Label, err = ReadLabel(t, column)
+		part.Label, err = readLabel(t, column)
 	}
 	return err
 }

@@ -121,7 +121,8 @@ func (s *edfSource) timeline(f *Description) error {
 	}
 	if per := f.Samples / s.file.Records; len(runs) > 1 || runs[0].Start != 0 {
 		for _, run := range runs {
-			f.Segments = append(f.Segments, recording.Segment{Start: run.Start, First: run.First * per, Samples: run.Records * per})
+			f.Segments = append(f.Segments,
+				recording.Segment{Start: run.Start, First: run.First * per, Samples: run.Records * per})
 		}
 	}
 	f.Annotated = slices.ContainsFunc(s.file.Signals, edf.Signal.Annotations)

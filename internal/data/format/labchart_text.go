@@ -196,7 +196,8 @@ func (s *labChartText) beginRows(cells []string) error {
 	for n > len(b.titles) && cells[n-1] == "" {
 		n--
 	}
-	if b.lead = n - len(b.titles); b.lead < 0 || b.lead > 2 || b.lead == 2 && text.IsNumber(cells[0]) && text.IsNumber(cells[1]) {
+	b.lead = n - len(b.titles)
+	if b.lead < 0 || b.lead > 2 || b.lead == 2 && text.IsNumber(cells[0]) && text.IsNumber(cells[1]) {
 		return s.errorf(s.lines.Number, "the row has %d cells for %d channels; export it again", n, len(b.titles))
 	}
 	return nil

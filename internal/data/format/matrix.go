@@ -26,7 +26,8 @@ func (m *matrix) setShape(shape []int64) error {
 		axes = slices.DeleteFunc(axes, func(n int64) bool { return n == 1 })
 	}
 	if len(axes) > 2 {
-		return fmt.Errorf("the array has the shape %v, and a signal has two axes, channels and time; save one recording a file", shape)
+		return fmt.Errorf("the array has the shape %v, and a signal has two axes, channels and time; "+
+			"save one recording a file", shape)
 	}
 	axes = append(axes, 1, 1)
 	m.rows, m.columns = axes[0], axes[1]
@@ -51,7 +52,8 @@ func (m *matrix) readFrom(r io.ReaderAt, offset int64) {
 	}
 }
 
-// shape decides which axis is time, and returns the channels to choose from. names are those that the file gives, or nil.
+// shape decides which axis is time, and returns the channels to choose from.
+// names are those that the file gives, or nil.
 func (m *matrix) shape(names []string, h Hints) (f Description, all []channelInfo, err error) {
 	if f.Source.Orientation, err = orient(m.rows, m.columns, len(names), h); err != nil {
 		return f, nil, err
@@ -123,10 +125,12 @@ func orient(rows, columns int64, names int, h Hints) (string, error) {
 	case rows > columns:
 		return recording.SamplesByChannels, nil
 	}
-	return "", fmt.Errorf("the matrix is %d × %d, so either axis could be time; set the orientation (--orientation) to %s or %s",
+	return "", fmt.Errorf("the matrix is %d × %d, so either axis could be time; "+
+		"set the orientation (--orientation) to %s or %s",
 		rows, columns, recording.ChannelsBySamples, recording.SamplesByChannels)
 }
 
 func tooManyChannels(n int64) error {
-	return fmt.Errorf("%d channels are more than the limit of %d; if the axes are swapped, set the orientation (--orientation)", n, recording.MaxChannels)
+	return fmt.Errorf("%d channels are more than the limit of %d; if the axes are swapped, "+
+		"set the orientation (--orientation)", n, recording.MaxChannels)
 }

@@ -36,7 +36,8 @@ type block struct {
 }
 
 // placeBlocks sets Samples and Segments, and returns each block's start in seconds from the first's. Blocks that touch
-// are joined. If a start is unknown, or blocks overlap, they are laid end to end with cuts between, and placed is false.
+// are joined. If a start is unknown, or blocks overlap, they are laid end to end with cuts between,
+// and placed is false.
 func (d *Description) placeBlocks(blocks []block) (starts []float64, placed bool) {
 	slack := 0.5 / d.Rate
 	placed = true

@@ -17,9 +17,9 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/text"
 )
 
-// The columns that manifests and feature tables share, as text.Key gives them.
+// The columns that say whose a row of a feature table is, as text.Key gives them.
 var (
-	SubjectColumns = []string{"subject", "subjectid", "patient", "patientid", "participantid"}
+	subjectColumns = []string{"subject", "subjectid", "patient", "patientid", "participantid"}
 	LabelColumns   = []string{"label", "class"}
 	GroupColumns   = []string{"group", "groupid"}
 )
@@ -85,7 +85,8 @@ func sharedTable(key fileKey, parse func(*os.File, *text.Table) (source, error))
 
 // FindTableHeader looks for the header of a feature table, and reports whether it found one.
 func FindTableHeader(t *text.Table) bool {
-	return t.FindHeader(LabelColumns, slices.Concat(SubjectColumns, GroupColumns)) || t.FindHeader(SubjectColumns, GroupColumns)
+	return t.FindHeader(LabelColumns, slices.Concat(subjectColumns, GroupColumns)) ||
+		t.FindHeader(subjectColumns, GroupColumns)
 }
 
 func openFeatures(name string) (source, error) {
@@ -120,9 +121,10 @@ func (ft *featureTable) parse(f *os.File, t *text.Table) error {
 	if !FindTableHeader(t) {
 		return errChanged
 	}
-	subject, label, group := t.Column(SubjectColumns...), t.Column(LabelColumns...), t.Column(GroupColumns...)
+	subject, label, group := t.Column(subjectColumns...), t.Column(LabelColumns...), t.Column(GroupColumns...)
 	if group < 0 {
-		return t.Errorf(`a feature table needs a column "group", which keeps the rows of one seizure or hour in one fold; add it`)
+		return t.Errorf(`a feature table needs a column "group", ` +
+			`which keeps the rows of one seizure or hour in one fold; add it`)
 	}
 	width := len(t.Header)
 	if width > recording.MaxColumns {
@@ -152,7 +154,7 @@ func (ft *featureTable) parse(f *os.File, t *text.Table) error {
 		var err error
 		if p.Label != "" {
 			flagged = true
-		} else if p.Label, err = ReadLabel(t, label); err != nil {
+		} else if p.Label, err = readLabel(t, label); err != nil {
 			return err
 		}
 		if subject >= 0 && p.Subject == "" || p.Group == "" && p.Label != "" {
@@ -218,7 +220,7 @@ func (ft *featureTable) sortColumns(header []string, tallies []columnTally) erro
 			ft.reasons[i] = "it numbers the rows"
 		case notFeatures[key] != "":
 			ft.reasons[i] = notFeatures[key]
-		case slices.Contains(slices.Concat(SubjectColumns, LabelColumns, GroupColumns), key):
+		case slices.Contains(slices.Concat(subjectColumns, LabelColumns, GroupColumns), key):
 			ft.reasons[i] = "it is a second column of subjects, labels or groups"
 		default:
 			if c.infinite > 0 {
@@ -236,8 +238,8 @@ func (ft *featureTable) sortColumns(header []string, tallies []columnTally) erro
 // Features are kept in 32 bits, which hold these magnitudes with some precision.
 const leastFeature, mostFeature = 1e-42, math.MaxFloat32
 
-// fitColumn divides a column by a power of ten if 32 bits cannot hold its usual values, and warns of any that they still
-// cannot. The power goes into the column's name, so that it is never matched with one that was divided by another.
+// fitColumn divides a column by a power of ten if 32 bits cannot hold its usual values, and warns of any that they
+// still cannot. The power goes into the column's name, so that it is never matched with one divided by another.
 func (ft *featureTable) fitColumn(column int) {
 	width, name := len(ft.columns), ft.columns[column]
 	beyond := func() (n int) {
@@ -304,7 +306,8 @@ func (ft *featureTable) describe(h Hints) (f Description, err error) {
 		}
 	}
 	if len(picks) == 0 || len(ft.parts) == 0 {
-		return f, errors.New(`the table has no rows or no column of numbers; if it is a manifest, name its column of files "path"`)
+		return f, errors.New(`the table has no rows or no column of numbers; if it is a manifest, ` +
+			`name its column of files "path"`)
 	}
 	if ft.unitsLine > 0 {
 		f.unused("line", fmt.Sprint(ft.unitsLine), "it has no label and no number, as a row of units has none")
@@ -358,10 +361,11 @@ func flagLabel(cell string) string {
 	return ""
 }
 
-// ReadLabel reads a label from a table's current row. It is "" for an unlabelled row.
-func ReadLabel(t *text.Table, column int) (string, error) {
+// readLabel reads a label from a table's current row. It is "" for an unlabelled row.
+func readLabel(t *text.Table, column int) (string, error) {
 	cell := t.Cell(column)
-	if label := recording.ParseLabel(cell); label != "" || text.Missing(cell) || slices.Contains([]string{"test", "unlabelled", "unlabeled", "unknown"}, text.Key(cell)) {
+	label, unlabelled := recording.ParseLabel(cell), []string{"test", "unlabelled", "unlabeled", "unknown"}
+	if label != "" || text.Missing(cell) || slices.Contains(unlabelled, text.Key(cell)) {
 		return label, nil
 	}
 	return "", t.Errorf("the label %.40q is not known; write ictal, interictal or preictal, or leave it blank", cell)

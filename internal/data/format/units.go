@@ -26,8 +26,8 @@ func gainOf(unit string) float64 {
 // otherUnits are units of something other than a voltage, in lower case.
 var otherUnits = []string{
 	"%", "c", "°c", "degc", "deg c", "celsius", "°f", "degf", "deg", "deg/s", "dps", "g", "mg", "m/s2", "m/s^2", "m/s²",
-	"bpm", "hz", "mmhg", "cmh2o", "mbar", "l/min", "l/s", "ml/min", "ohm", "kohm", "us", "µs", "μs", "lux", "db", "count",
-	"counts", "boolean",
+	"bpm", "hz", "mmhg", "cmh2o", "mbar", "l/min", "l/s", "ml/min", "ohm", "kohm", "us", "µs", "μs", "lux", "db",
+	"count", "counts", "boolean",
 }
 
 // isOtherUnit reports whether a unit is known to measure something other than a voltage.

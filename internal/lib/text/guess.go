@@ -9,8 +9,8 @@ import (
 
 var (
 	voltageName = regexp.MustCompile(`(?i)^[(\[]?([muµμn]v|(milli|micro)?volts?)[)\]]?$`)
-	unitName    = regexp.MustCompile(`(?i)^[(\[]?([muµμn]?v|[muµμ]?s|m?sec|(milli)?seconds|min|(milli|micro)?volts?|-|n/?a|` +
-		`a\.?u\.?|%|°c|deg ?c|g|bpm|mmhg|counts?|samples?|hh:mm:ss.*|)[)\]]?$`)
+	unitName    = regexp.MustCompile(`(?i)^[(\[]?([muµμn]?v|[muµμ]?s|m?sec|(milli)?seconds|min|` +
+		`(milli|micro)?volts?|-|n/?a|a\.?u\.?|%|°c|deg ?c|g|bpm|mmhg|counts?|samples?|hh:mm:ss.*|)[)\]]?$`)
 )
 
 // isUnits reports whether a row gives units: all its cells are known ones, or several are voltages.
@@ -91,8 +91,8 @@ func oneColumn(sample []Line) bool {
 	return marked && name != "" && !strings.ContainsAny(name, " ,")
 }
 
-// FindHeader looks among the first rows for one that has, for each list, a column with one of its names, given as by Key.
-// It reports whether there is one; if not, the table is as it was.
+// FindHeader looks among the first rows for one that has, for each list, a column with one of its names,
+// given as by Key. It reports whether there is one; if not, the table is as it was.
 func (t *Table) FindHeader(lists ...[]string) bool {
 	for i, l := range t.ahead {
 		cells, _ := split(nil, l.Text, t.separator)
@@ -155,8 +155,11 @@ func (t *Table) GuessHeader() bool {
 	case fits(comment) && !isSetting(t.Comments[len(t.Comments)-1]):
 		t.setHeader(comment)
 		t.Preamble = t.Preamble[:len(t.Preamble)-1]
-	case slices.ContainsFunc(rows[:first], func(row []string) bool { return width > 1 && len(trimBlank(row)) > max(2, width/2) }):
-		t.err = t.Errorf("the row has %d numbers, and the header above it another number of names; give each column one name", width)
+	case slices.ContainsFunc(rows[:first], func(row []string) bool {
+		return width > 1 && len(trimBlank(row)) > max(2, width/2)
+	}):
+		t.err = t.Errorf("the row has %d numbers, and the header above it another number of names; "+
+			"give each column one name", width)
 	}
 	for i, l := range t.ahead[:first] {
 		if i != header && i != units && !blank(rows[i]) {

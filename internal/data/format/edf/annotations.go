@@ -62,7 +62,8 @@ func (f *File) Timeline() ([]Run, []Annotation, error) {
 		case late > slack:
 			runs = append(runs, Run{Start: stamp, First: record})
 		case record > 0 && f.Discontinuous && !(late >= -slack):
-			return nil, nil, fmt.Errorf("record %d of this EDF+D file has no time stamp, or one before the end of the last record; export the file again", record+1)
+			return nil, nil, fmt.Errorf("record %d of this EDF+D file has no time stamp, "+
+				"or one before the end of the last record; export the file again", record+1)
 		case record > 0 && late < -slack:
 			runs, believed = []Run{{Start: runs[0].Start, Records: record}}, false
 		}
@@ -74,8 +75,8 @@ func (f *File) Timeline() ([]Run, []Annotation, error) {
 	return runs, notes, nil
 }
 
-// appendAnnotations reads lists of the form "+onset[\x15duration]\x14text\x14...\x00", and passes over any that are not.
-// The stamp is the onset of a first list whose first text is empty, or NaN.
+// appendAnnotations reads lists of the form "+onset[\x15duration]\x14text\x14...\x00", and passes over any
+// that are not. The stamp is the onset of a first list whose first text is empty, or NaN.
 func appendAnnotations(notes []Annotation, raw []byte) (_ []Annotation, stamp float64) {
 	stamp = math.NaN()
 	for first := true; len(raw) > 0 && len(notes) <= MaxAnnotations; first = false {

@@ -91,7 +91,8 @@ type File struct {
 	buffer     []byte
 }
 
-var errHeader = errors.New("this is not an EDF or BDF file, or its header is damaged or cut short; copy or export it again")
+var errHeader = errors.New("this is not an EDF or BDF file, or its header is damaged or cut short; " +
+	"copy or export it again")
 
 // Open reads the header of a file of the given size.
 func Open(r io.ReaderAt, size int64) (*File, error) {
@@ -126,19 +127,23 @@ func readHeader(r io.ReaderAt, size int64) (*File, error) {
 		return nil, err
 	}
 	// Some writers pad the header, and others miscount it. The size of the file tells which.
-	if padded := number(fixed[184:192]); padded > float64(f.dataOffset) && padded+stated*float64(f.recordSize) == float64(size) && stated >= 1 {
+	padded := number(fixed[184:192])
+	if padded > float64(f.dataOffset) && padded+stated*float64(f.recordSize) == float64(size) && stated >= 1 {
 		f.dataOffset = int64(padded)
 	}
 	present, rest := (size-f.dataOffset)/int64(f.recordSize), (size-f.dataOffset)%int64(f.recordSize)
 	f.Records = present
 	switch {
 	case stated > float64(present):
-		f.Loss = fmt.Sprintf("the file is cut short: it holds %d of %.0f records, so %.6g s are lost", present, stated, (stated-float64(present))*duration)
+		f.Loss = fmt.Sprintf("the file is cut short: it holds %d of %.0f records, so %.6g s are lost",
+			present, stated, (stated-float64(present))*duration)
 	case stated >= 1 && int64(stated) < present:
 		f.Records = int64(stated)
-		f.Loss = fmt.Sprintf("%d records follow the %d that the header counts, and are not read", present-f.Records, f.Records)
+		f.Loss = fmt.Sprintf("%d records follow the %d that the header counts, and are not read",
+			present-f.Records, f.Records)
 	case !(stated >= 1) && rest > 0:
-		f.Loss = fmt.Sprintf("the header does not count the records; %d whole ones are read, and part of one more is lost", present)
+		f.Loss = fmt.Sprintf("the header does not count the records; %d whole ones are read, and part of one more is lost",
+			present)
 	case !(stated >= 1):
 		f.Loss = fmt.Sprintf("the header does not count the records; the %d present are read", present)
 	default:
@@ -167,7 +172,8 @@ func (f *File) readSignals(count int) error {
 			return errHeader
 		}
 		if float64(f.recordSize)+samples*float64(f.width()) > MaxRecord {
-			return fmt.Errorf("a data record is larger than the limit of %d MiB; export the file with shorter records", MaxRecord>>20)
+			return fmt.Errorf("a data record is larger than the limit of %d MiB; export the file with shorter records",
+				MaxRecord>>20)
 		}
 		f.Signals = append(f.Signals, Signal{
 			Label: words(fields[0]), Unit: words(fields[2]),

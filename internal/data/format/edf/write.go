@@ -16,7 +16,8 @@ type Writer struct {
 
 // AnnotationSignal returns a signal with room for at least size bytes of annotations a record.
 func AnnotationSignal(size int) Signal {
-	return Signal{Label: "EDF Annotations", PhysicalMin: -1, PhysicalMax: 1, DigitalMin: -32768, DigitalMax: 32767, PerRecord: (size + 1) / 2}
+	return Signal{Label: "EDF Annotations", PhysicalMin: -1, PhysicalMax: 1,
+		DigitalMin: -32768, DigitalMax: 32767, PerRecord: (size + 1) / 2}
 }
 
 // NewWriter writes the header. The file names no patient; equipment is one word that says where it came from.
@@ -55,7 +56,8 @@ func NewWriter(w io.Writer, h Header, equipment string) (*Writer, error) {
 	put(4, len(h.Signals))
 	for field, width := range fieldWidths {
 		for _, s := range h.Signals {
-			put(width, []any{s.Label, "", s.Unit, s.PhysicalMin, s.PhysicalMax, s.DigitalMin, s.DigitalMax, "", s.PerRecord, ""}[field])
+			put(width, []any{s.Label, "", s.Unit, s.PhysicalMin, s.PhysicalMax,
+				s.DigitalMin, s.DigitalMax, "", s.PerRecord, ""}[field])
 		}
 	}
 	if err == nil {

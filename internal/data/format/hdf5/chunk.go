@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"container/list"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -192,7 +193,7 @@ func (c *chunkCache) inflate(packed, room []byte) (_ []byte, err error) {
 		more, err = c.zlib.Read(room[n:])
 		n += more
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		return nil, ErrDamaged
 	}
 	return room[:n], nil

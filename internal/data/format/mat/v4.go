@@ -30,7 +30,9 @@ func parse4(raw []byte) ([]Array, error) {
 			head[i] = uint64(order.Uint32(raw[4*i:]))
 		}
 		code, rows, columns, imaginary, nameSize := head[0], head[1], head[2], head[3], head[4]
-		if raw = raw[20:]; code%1000/10 >= uint64(len(types4)) || code%10 > 2 || imaginary > 1 || nameSize == 0 || nameSize > uint64(len(raw)) {
+		raw = raw[20:]
+		if code%1000/10 >= uint64(len(types4)) || code%10 > 2 || imaginary > 1 ||
+			nameSize == 0 || nameSize > uint64(len(raw)) {
 			return nil, errDamaged
 		}
 		if code >= 2000 {

@@ -29,7 +29,9 @@ var (
 	shapeField = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([\d\s,L]*)\)`)
 
 	errHeader = errors.New("this is not an NPY file, or its header is damaged; save it again with numpy.save")
-	otherKind = map[string]string{"": "records", "O": "Python objects", "c": "complex numbers", "b": "booleans", "U": "text", "S": "text"}
+	otherKind = map[string]string{
+		"": "records", "O": "Python objects", "c": "complex numbers", "b": "booleans", "U": "text", "S": "text",
+	}
 )
 
 // ReadHeader reads the header of a file of the given size, and checks that the file holds all that it promises.
@@ -49,7 +51,8 @@ func ReadHeader(r io.ReaderAt, size int64) (Header, error) {
 	if _, err := r.ReadAt(raw, from); err != nil {
 		return Header{}, errHeader
 	}
-	kind, order, shape := typeField.FindStringSubmatch(string(raw)), orderField.FindSubmatch(raw), shapeField.FindSubmatch(raw)
+	kind := typeField.FindStringSubmatch(string(raw))
+	order, shape := orderField.FindSubmatch(raw), shapeField.FindSubmatch(raw)
 	if kind == nil || order == nil || shape == nil {
 		return Header{}, errHeader
 	}
@@ -73,7 +76,8 @@ func ReadHeader(r io.ReaderAt, size int64) (Header, error) {
 		h.Shape, room = append(h.Shape, n), room/n
 	}
 	if room == 0 {
-		return Header{}, fmt.Errorf("the file is cut short: it is too small for an array of the shape (%.60s); copy it again", shape[1])
+		return Header{}, fmt.Errorf("the file is cut short: it is too small for an array of the shape (%.60s); "+
+			"copy it again", shape[1])
 	}
 	return h, nil
 }
