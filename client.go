@@ -49,7 +49,7 @@ type Config struct {
 }
 
 // StoreConfig locates a store: its URL and, for S3, its Endpoint, Region and CAFile. S3 credentials come from the
-// environment, or from the cloud's metadata service if IAM is set.
+// environment, or from the cloud's metadata service if IAM is set. Create lets [Client.Doctor] make a store.
 type StoreConfig = store.Config
 
 // Progress reports on one stage of long work. A stage begins with a report that has only its name, and ends with one
@@ -147,7 +147,11 @@ func (c *Client) openStore(ctx context.Context, create bool) (*store.Store, erro
 				"no sweep has been run in the home %s; run one, or give --home, --store or --coordinator", c.config.Home)
 		}
 	}
-	return store.Open(ctx, config)
+	s, err := store.Open(ctx, config)
+	if err == nil && s.IsNew() {
+		c.config.Log.Info("made a new store", "store", s.String())
+	}
+	return s, err
 }
 
 // openArchive returns the store with its index. They stay open until Close.

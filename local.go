@@ -30,10 +30,14 @@ type Capacity struct {
 	Slots int
 	// Memory is the budget in bytes for tasks and what they share, by default half of the RAM or of the cgroup's limit.
 	Memory int64
-	// Cache is the folder for copies of an S3 store's blocks, by default the folder cache in the home.
+	// Cache is the folder for copies of an S3 store's blocks. By default it is the folder cache in the home, or a
+	// temporary folder if the home is on a shared file system.
 	// CacheSize is the most bytes that it holds.
 	Cache     string
 	CacheSize int64
+	// Scratch is the folder for matrices that do not fit in Memory. By default it is the first of the cache, the home
+	// and the temporary folders that is on this machine's own disk.
+	Scratch string
 }
 
 const mostSlots = 4096
@@ -57,13 +61,13 @@ func (c *Client) workerConfig(s *store.Store, plugins []classifiers.Method) (wor
 	config.Slots, config.Memory = capacity.slots(), capacity.memory()
 	// A store in a folder is mapped where it lies, unless a cache is asked for.
 	if capacity.Cache == "" && strings.HasPrefix(c.config.Store.URL, "s3://") {
-		capacity.Cache = c.inHome("cache")
-	}
-	if disk.Writable(c.config.Home) == nil {
-		config.Scratch = c.config.Home
+		capacity.Cache = c.defaultCache()
 	}
 	var err error
 	config.Cache, err = store.NewCache(s, capacity.Cache, cmp.Or(capacity.CacheSize, store.DefaultCacheSize))
+	if err == nil {
+		config.Scratch, err = c.scratch(capacity)
+	}
 	return config, err
 }
 

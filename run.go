@@ -11,6 +11,7 @@ import (
 	"github.com/szsweep/szsweep/coordinator"
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/estimate"
+	"github.com/szsweep/szsweep/internal/engine/inventory"
 	"github.com/szsweep/szsweep/internal/engine/keys"
 	"github.com/szsweep/szsweep/internal/engine/signals"
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -113,7 +114,13 @@ func (c *Client) Preview(ctx context.Context, sweep Sweep) (*Preview, error) {
 	has := func(keys.Key) (bool, error) { return false, nil }
 	if stored, err := c.openStore(ctx, false); err == nil {
 		defer stored.Close()
-		has = func(key keys.Key) (bool, error) { return stored.Has(ctx, key.String()) }
+		listed := inventory.New(stored)
+		has = func(key keys.Key) (bool, error) {
+			if found, known := listed.Has(ctx, key); known {
+				return found, nil
+			}
+			return stored.Has(ctx, key.String())
+		}
 	}
 	preview, err := s.Preview(ctx, has)
 	if err != nil {

@@ -3,9 +3,7 @@ package szsweep
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"errors"
-	"log/slog"
 	"net"
 	"net/http"
 	"time"
@@ -20,6 +18,7 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/archive"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/lib/caller"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/worker"
 )
@@ -56,7 +55,7 @@ func ServeCoordinator(ctx context.Context, config Config, o CoordinatorOptions) 
 	if (o.NATS.URL == "") == (o.HostNATS == "") {
 		return fault.Inputf("give either --nats URL, to use a NATS server, or --nats-listen ADDR, to host one")
 	}
-	listener, url, err := o.Listen.listen(ctx, config.Token)
+	listener, url, err := c.listen(ctx, o.Listen)
 	if err != nil {
 		return err
 	}
@@ -65,9 +64,13 @@ func ServeCoordinator(ctx context.Context, config Config, o CoordinatorOptions) 
 	if o.HostNATS == "" {
 		conn, err = c.connectNATS(ctx, o.NATS, startupWait)
 	} else {
+		host := queue.HostConfig{Listen: o.HostNATS, Token: cmp.Or(o.NATS.Token, config.Token),
+			CertFile: o.Listen.CertFile, KeyFile: o.Listen.KeyFile}
+		if c.checksCallers() {
+			host.Admit = caller.Check
+		}
 		var server *queue.Server
-		server, err = queue.Host(queue.HostConfig{Listen: o.HostNATS, Token: cmp.Or(o.NATS.Token, config.Token),
-			CertFile: o.Listen.CertFile, KeyFile: o.Listen.KeyFile})
+		server, err = queue.Host(host)
 		if err != nil {
 			return err
 		}
@@ -87,7 +90,7 @@ func (c *Client) coordinate(
 	ctx context.Context, o CoordinatorOptions, conn *queue.Conn, listener net.Listener, url string,
 ) error {
 	log := c.config.Log
-	s, err := c.awaitStore(ctx)
+	s, err := c.awaitStore(ctx, true, nil)
 	if err != nil {
 		return err
 	}
@@ -111,7 +114,7 @@ func (c *Client) coordinate(
 		o.Ready(url, o.NATS.URL)
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return serve(ctx, listener, web.New(served), log) })
+	group.Go(func() error { return c.serve(ctx, listener, web.New(served)) })
 	group.Go(func() error {
 		select {
 		case <-coord.Done():
@@ -139,7 +142,7 @@ func ServeWorker(ctx context.Context, config Config, o WorkerOptions) (err error
 	}
 	var listener net.Listener
 	if o.Listen.Address != "" {
-		if listener, _, err = o.Listen.listen(ctx, config.Token); err != nil {
+		if listener, _, err = c.listen(ctx, o.Listen); err != nil {
 			return err
 		}
 		defer listener.Close()
@@ -153,7 +156,8 @@ func ServeWorker(ctx context.Context, config Config, o WorkerOptions) (err error
 		return err
 	}
 	defer conn.Close()
-	s, err := c.awaitStore(ctx)
+	// A coordinator makes the store before it begins work, so from then on a missing store is a mistake.
+	s, err := c.awaitStore(ctx, false, func() bool { return !conn.HasCoordinator(ctx) })
 	if err != nil {
 		return err
 	}
@@ -168,7 +172,7 @@ func ServeWorker(ctx context.Context, config Config, o WorkerOptions) (err error
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return worker.Run(ctx, work) })
 	if listener != nil {
-		group.Go(func() error { return serve(ctx, listener, web.Probes(config.Token, conn.Healthy, metrics), work.Log) })
+		group.Go(func() error { return c.serve(ctx, listener, web.Probes(config.Token, conn.Healthy, metrics)) })
 	}
 	return group.Wait()
 }
@@ -190,7 +194,7 @@ func (c *Client) Dashboard(ctx context.Context, at Endpoint, ready func(url stri
 	if err != nil {
 		return err
 	}
-	listener, url, err := at.listen(ctx, c.config.Token)
+	listener, url, err := c.listen(ctx, at)
 	if err != nil {
 		return err
 	}
@@ -198,18 +202,23 @@ func (c *Client) Dashboard(ctx context.Context, at Endpoint, ready func(url stri
 	served := c.webConfig(arch, nil)
 	served.Token = c.config.Token
 	ready(url)
-	return serve(ctx, listener, web.New(served), served.Log)
+	return c.serve(ctx, listener, web.New(served))
 }
 
 // Check is one thing that [Client.Doctor] tried: its Name, and an Err if it failed.
 type Check = store.Check
 
-// Doctor tries the store, and a NATS server if one is named.
+// Doctor tries the store, and a NATS server if one is named. A store that is named and does not exist is a failure,
+// unless the configuration's Store.Create is set.
 func (c *Client) Doctor(ctx context.Context, nats NATSConfig) []Check {
-	s, err := c.openStore(ctx, true)
+	unnamed := c.config.Store.URL == "" && c.config.Home == DefaultHome
+	s, err := c.openStore(ctx, c.config.Store.Create || unnamed)
 	checks := []Check{{Name: "store: open", Err: err}}
 	if err == nil {
 		defer s.Close()
+		if s.IsNew() {
+			checks[0].Name = "store: make a new one at"
+		}
 		checks[0].Name += " " + s.String()
 		for _, check := range s.Doctor(ctx) {
 			checks = append(checks, Check{Name: "store: " + check.Name, Err: check.Err})
@@ -235,10 +244,15 @@ func (c *Client) connectNATS(ctx context.Context, nats NATSConfig, wait time.Dur
 	return queue.Connect(ctx, nats)
 }
 
-func (c *Client) awaitStore(ctx context.Context) (*store.Store, error) {
-	for deadline := time.Now().Add(startupWait); ; {
-		s, err := c.openStore(ctx, true)
-		if !errors.Is(err, store.ErrUnavailable) || time.Now().After(deadline) {
+// awaitStore opens the store, and waits for one that is away. Without create, it also waits for a missing one for as
+// long as mayAppear says that another process may make it.
+func (c *Client) awaitStore(ctx context.Context, create bool, mayAppear func() bool) (*store.Store, error) {
+	for deadline, expected := time.Now().Add(startupWait), false; ; {
+		// Once it has been looked for too early, a shared file system may hide a folder for a while.
+		expected = expected || !create && mayAppear()
+		s, err := c.openStore(ctx, create)
+		wait := errors.Is(err, store.ErrUnavailable) || errors.Is(err, store.ErrNoStore) && expected
+		if !wait || time.Now().After(deadline) {
 			return s, err
 		}
 		c.config.Log.Warn("waiting for the store", "error", err)
@@ -248,47 +262,6 @@ func (c *Client) awaitStore(ctx context.Context) (*store.Store, error) {
 			return nil, context.Cause(ctx)
 		}
 	}
-}
-
-// Endpoint is an address at which to serve HTTP, such as 127.0.0.1:8080. Port 0 picks a free port. Any address but
-// loopback needs a token. A PEM certificate and its key turn TLS on.
-type Endpoint struct{ Address, CertFile, KeyFile string }
-
-// listen opens the endpoint and returns its URL.
-func (e Endpoint) listen(ctx context.Context, token string) (net.Listener, string, error) {
-	if err := queue.CheckListen(e.Address, token); err != nil {
-		return nil, "", err
-	}
-	var secure *tls.Config
-	if e.CertFile != "" || e.KeyFile != "" {
-		pair, err := tls.LoadX509KeyPair(e.CertFile, e.KeyFile)
-		if err != nil {
-			return nil, "", fault.Inputf("--tls-cert and --tls-key: %w", err)
-		}
-		secure = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
-	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", e.Address)
-	switch {
-	case err != nil:
-		return nil, "", fault.Inputf("%w; choose another address with --listen", err)
-	case secure != nil:
-		return tls.NewListener(listener, secure), "https://" + listener.Addr().String(), nil
-	}
-	return listener, "http://" + listener.Addr().String(), nil
-}
-
-// serve answers requests until ctx ends.
-func serve(ctx context.Context, listener net.Listener, h http.Handler, log *slog.Logger) error {
-	server := &http.Server{
-		Handler: h, MaxHeaderBytes: 64 << 10, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 2 * time.Minute,
-		WriteTimeout: 5 * time.Minute, IdleTimeout: 2 * time.Minute,
-	}
-	defer context.AfterFunc(ctx, func() { _ = server.Close() })() // Serve then returns.
-	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-		return err
-	}
-	return nil
 }
 
 func newMetrics() (*prometheus.Registry, http.Handler) {

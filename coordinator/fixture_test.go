@@ -56,7 +56,7 @@ type node struct {
 }
 
 func openStore(t *testing.T, dir string) *store.Store {
-	s, err := store.Open(t.Context(), store.Config{URL: dir})
+	s, err := store.Open(t.Context(), store.Config{URL: dir, Create: true})
 	rig.Must(t, err)
 	return s
 }

@@ -90,7 +90,7 @@ func (w *worker) handle(ctx context.Context, body []byte) ([]byte, error) {
 		reply.Lost = lost.Key.String()
 	case retry.CanPass(err): // This is the trouble of the store or of this worker, and not of the task.
 		return nil, queue.Transient(err)
-	case errors.As(err, new(rejection)) && ctx.Err() == nil:
+	case errors.Is(err, store.ErrRejected), errors.As(err, new(rejection)) && ctx.Err() == nil:
 		reply.Rejected = err.Error()
 	case fault.IsInput(err):
 		return nil, queue.Permanent(err)

@@ -49,7 +49,7 @@ func newDirect(t *testing.T, distant bool) *direct {
 	rig.Must(t, err)
 	d.study, err = study.New(revision)
 	rig.Must(t, err)
-	s, err := store.Open(t.Context(), store.Config{URL: d.dir})
+	s, err := store.Open(t.Context(), store.Config{URL: d.dir, Create: true})
 	rig.Must(t, err)
 	folder := signals.NewFolder(root, revision.Recordings)
 	for i := range revision.Recordings {

@@ -31,6 +31,7 @@ func (a *app) capacityFlags(f *pflag.FlagSet) {
 	f.IntVar(&c.Slots, "slots", 0, "how many tasks run at once (default: one for each core)")
 	f.Var((*size)(&c.Memory), "memory",
 		"the memory budget for tasks and what they share (default: half of RAM, or of the cgroup's limit)")
-	f.StringVar(&c.Cache, "cache", "", "the `folder` for copies of an S3 store's blocks (default: cache in the home)")
+	f.StringVar(&c.Cache, "cache", "", "the `folder` for copies of an S3 store's blocks (default: cache in the home, unless that is shared)")
+	f.StringVar(&c.Scratch, "scratch", "", "the `folder` for matrices that do not fit in memory (default: one on a local disk)")
 	f.Var((*size)(&c.CacheSize), "cache-size", "the most that the cache holds")
 }

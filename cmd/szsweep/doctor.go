@@ -20,6 +20,7 @@ func (a *app) doctor() *cobra.Command {
 		},
 	}
 	natsFlags(cmd.Flags(), &nats)
+	cmd.Flags().BoolVar(&a.Store.Create, "create-store", false, "make the store, and its folder or bucket, if there is none")
 	a.storeFlags(cmd.Flags())
 	a.tokenFlags(cmd.Flags())
 	return cmd

@@ -132,7 +132,7 @@ func (d *desk) contains(text string, wants ...string) {
 }
 
 func (d *desk) objects(kind string) []string {
-	paths, err := filepath.Glob(d.path("home/store/" + kind + "/*"))
+	paths, err := filepath.Glob(d.path("home/store/" + kind + "/*/*"))
 	d.must(err)
 	return paths
 }

@@ -77,7 +77,7 @@ func TestAClusterGivesTheLaptopsAnswer(t *testing.T) {
 	}
 	d.ok(remote("delete", "s")...)
 	d.ok(remote("gc", "--keep", "0s")...)
-	if left, _ := filepath.Glob(d.path("store/signals/*")); len(left) > 0 {
+	if left, _ := filepath.Glob(d.path("store/signals/*/*")); len(left) > 0 {
 		t.Errorf("%d pieces outlive their sweep", len(left))
 	}
 }
@@ -99,13 +99,14 @@ func TestUploadsHoldNoPatientFields(t *testing.T) {
 	d.must(err)
 	sent, err := json.Marshal(revision)
 	d.must(err)
-	pieces, err := filepath.Glob(d.path("store/signals/*"))
+	pieces, err := filepath.Glob(d.path("store/signals/*/*"))
 	if d.must(err); len(pieces) != len(paths) || bytes.Contains(sent, []byte("Private_Name")) || bytes.Contains(sent, []byte("MRN0042")) {
 		t.Errorf("%d pieces of %d files were uploaded with %s", len(pieces), len(paths), sent)
 	}
 	// A piece is the packed samples, and the store's short trailer.
 	r, x := d.samples(paths[0])
-	stored, err := os.ReadFile(d.path("store/" + signals.Key(r.Pieces[0])))
+	name := r.Pieces[0].String()
+	stored, err := os.ReadFile(d.path("store/signals/" + name[:2] + "/" + name))
 	if d.must(err); !bytes.HasPrefix(stored, signals.Pack(x)) || len(stored) > len(signals.Pack(x))+32 {
 		t.Error("a stored piece holds more than its samples")
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/results"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
+	"github.com/szsweep/szsweep/internal/lib/caller"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
@@ -29,7 +30,7 @@ type Config struct {
 	// Coordinator is nil where sweeps can only be read.
 	Coordinator *coordinator.Coordinator
 	// Token, if set, is required of every request but /healthz. Without one, only requests addressed
-	// to this machine by a loopback name are served.
+	// to this machine by a loopback name are served, and only to its own user if the server watches its callers.
 	Token string
 	// Metrics, if set, serves /metrics.
 	Metrics http.Handler
@@ -80,6 +81,9 @@ func guard(token string, healthy func() error, next http.Handler) http.Handler {
 			answer(w, http.StatusOK, map[string]string{"status": "ok"})
 		case token == "" && !loopback(r.Host):
 			refuse(w, http.StatusForbidden, "without a token, this server answers only to localhost or a loopback address")
+		case token == "" && caller.Verdict(r.Context()) != nil:
+			refuse(w, http.StatusForbidden, "without a token, this server answers only to the user who started it: "+
+				caller.Verdict(r.Context()).Error()+"; to share it, start it with SZSWEEP_TOKEN set")
 		case token != "" && !authorized(r, token):
 			w.Header().Set("WWW-Authenticate", `Basic realm="szsweep: any name, and the token as password"`)
 			refuse(w, http.StatusUnauthorized, "the token is missing or wrong; set SZSWEEP_TOKEN to the coordinator's")
@@ -127,6 +131,8 @@ func (s *server) statusOf(r *http.Request, err error) int {
 		return http.StatusNotFound
 	case errors.As(err, new(*http.MaxBytesError)):
 		return http.StatusRequestEntityTooLarge
+	case errors.Is(err, store.ErrRefused) && s.Coordinator != nil: // It is not the caller's doing, and it may pass.
+		return http.StatusServiceUnavailable
 	case fault.IsInput(err):
 		return http.StatusBadRequest
 	case errors.Is(err, store.ErrUnavailable), errors.Is(err, context.DeadlineExceeded), errors.Is(err, context.Canceled):

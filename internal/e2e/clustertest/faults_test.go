@@ -253,7 +253,7 @@ func TestCacheDiskFull(t *testing.T) {
 	for _, w := range l.workers {
 		var size int64
 		for _, key := range computed(w.Output()) {
-			if info, err := os.Stat(filepath.Join(l.storeDir, key)); err == nil && strings.HasPrefix(key, "blocks/") {
+			if info, err := os.Stat(fileOf(l.storeDir, key)); err == nil && strings.HasPrefix(key, "blocks/") {
 				size += info.Size()
 			}
 		}

@@ -62,11 +62,13 @@ func TestServicesRefuseWhatWouldGoWrong(t *testing.T) {
 	}
 
 	newer := t.TempDir()
-	rig.Must(t, os.WriteFile(filepath.Join(newer, "format.json"), []byte(`{"szsweep_store": 2}`), 0o600))
+	rig.Must(t, os.WriteFile(filepath.Join(newer, "format.json"), []byte(`{"szsweep_store": 3}`), 0o600))
 	l.wantRefusal(l.env, "upgrade szsweep", l.workerArgs("--store", newer)...)
 
 	l.run("submit", l.sweep.file)
-	l.startWorker("--store", t.TempDir())
+	other := t.TempDir()
+	runIn(t, nil, "doctor", "--store", other, "--create-store")
+	l.startWorker("--store", other)
 	l.awaitWorkers(1)
 	l.wantHoldup(l.sweep.name, "is not the coordinator's")
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 
@@ -145,10 +146,16 @@ func runLocally(file string) (*reference, error) {
 func stored(dir string) []string {
 	var keys []string
 	for _, kind := range []string{"blocks", "scores", "results"} {
-		entries, _ := os.ReadDir(filepath.Join(dir, kind)) // none yet, if it is missing
-		for _, e := range entries {
-			keys = append(keys, kind+"/"+e.Name())
+		paths, _ := filepath.Glob(filepath.Join(dir, kind, "*", "[^.]*")) // The pattern is sound.
+		for _, path := range paths {
+			keys = append(keys, kind+"/"+filepath.Base(path))
 		}
 	}
 	return keys
+}
+
+// fileOf returns the file of an object in the folder of a store.
+func fileOf(dir, key string) string {
+	kind, name, _ := strings.Cut(key, "/")
+	return filepath.Join(dir, kind, name[:2], name)
 }

@@ -123,7 +123,7 @@ func (c *Conn) explain(err error) error {
 	switch text := strings.ToLower(err.Error()); {
 	case errors.Is(err, nats.ErrAuthorization), strings.Contains(text, "authorization violation"), strings.Contains(text, "authentication"):
 		return fault.Inputf("NATS at %s refused the token or credentials (authorization violation); "+
-			"set SZSWEEP_TOKEN, SZSWEEP_NATS_TOKEN or --nats-creds", c.name)
+			"set SZSWEEP_TOKEN, SZSWEEP_NATS_TOKEN or --nats-creds. A coordinator with no token admits only its own user", c.name)
 	case errors.As(err, new(*tls.CertificateVerificationError)), strings.Contains(text, "x509:"):
 		return fault.Inputf("NATS at %s: %w; give the certificate of the server's authority in --nats-ca", c.name, err)
 	case errors.Is(err, nats.ErrSecureConnWanted):
@@ -161,6 +161,16 @@ func (c *Conn) Healthy() error {
 		return fmt.Errorf("%w at %s", ErrUnreachable, c.name)
 	}
 	return c.blame(nil)
+}
+
+// HasCoordinator reports whether a coordinator is known to have begun work on this NATS.
+func (c *Conn) HasCoordinator(ctx context.Context) (found bool) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	for name := range c.js.StreamNames(ctx).Name() {
+		found = found || strings.HasPrefix(name, streamPrefix) && !strings.HasPrefix(name, streamPrefix+"doctor")
+	}
+	return found
 }
 
 // blame says which NATS gave an error. If NATS has refused a subject, which a caller sees only as silence, it returns

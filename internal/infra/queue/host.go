@@ -24,6 +24,8 @@ type HostConfig struct {
 	Listen string
 	// Token is what clients must present. Listening beyond loopback requires one.
 	Token string
+	// Admit, if set, takes the place of a token. It says whether the connection from remote to local may be served.
+	Admit func(local, remote net.Addr) error
 	// Dir is where JetStream makes its folder, which stays empty. The default is the temporary folder.
 	Dir string
 	// CertFile and KeyFile turn on TLS.
@@ -65,6 +67,9 @@ func Host(c HostConfig) (*Server, error) {
 		return nil, fmt.Errorf("hosting NATS: %w", err)
 	}
 	s := &Server{token: c.Token, dir: options.StoreDir}
+	if c.Admit != nil && c.Token == "" {
+		options.CustomClientAuthentication = gate{s, c.Admit}
+	}
 	if s.server, err = server.NewServer(options); err != nil {
 		return nil, errors.Join(fmt.Errorf("hosting NATS: %w", err), os.RemoveAll(s.dir))
 	}
@@ -134,6 +139,18 @@ func (s *Server) Close() {
 	s.server.Shutdown()
 	s.server.WaitForShutdown()
 	_ = os.RemoveAll(s.dir) // holds only empty folders
+}
+
+// gate admits this process, and the connections that admit accepts.
+type gate struct {
+	host  *Server
+	admit func(local, remote net.Addr) error
+}
+
+// Check implements [server.Authentication].
+func (g gate) Check(client server.ClientAuthentication) bool {
+	remote := client.RemoteAddress() // nil once the client has gone
+	return remote != nil && (remote.Network() == "pipe" || g.admit(g.host.server.Addr(), remote) == nil)
 }
 
 // fatalLog keeps the first fatal message, which is the only way the server reports a failed start.

@@ -7,12 +7,13 @@ import (
 	"io"
 	"iter"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/minio/minio-go/v7"
 
-	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 )
 
 const (
@@ -22,6 +23,8 @@ const (
 	slowestUpload = 64 << 10
 	// partSize is the size above which an upload goes in parts.
 	partSize = 16 << 20
+	// keysPerDelete is the most that S3 removes in one request, and deletesAtOnce bounds those requests.
+	keysPerDelete, deletesAtOnce = 1000, 8
 )
 
 var errStalled = errors.New("no answer in time")
@@ -30,6 +33,8 @@ var errStalled = errors.New("no answer in time")
 type bucket struct {
 	client       minio.Core
 	transport    *http.Transport
+	keys         *keyring
+	region       string
 	name, prefix string // the prefix is empty or ends in a slash
 }
 
@@ -46,7 +51,7 @@ func (b *bucket) put(ctx context.Context, key string, data, trailer []byte, _ bo
 	// The client retries only a body that can seek.
 	body := io.NewSectionReader(joined{data, trailer}, 0, size)
 	_, err := b.client.Client.PutObject(ctx, b.name, b.prefix+key, body, size, minio.PutObjectOptions{PartSize: partSize})
-	return b.explain(ctx, key, err)
+	return b.explain(ctx, toWrite, key, err)
 }
 
 func (b *bucket) get(ctx context.Context, key string) ([]byte, error) {
@@ -54,17 +59,17 @@ func (b *bucket) get(ctx context.Context, key string) ([]byte, error) {
 	defer stop()
 	body, info, _, err := b.client.GetObject(ctx, b.name, b.prefix+key, minio.GetObjectOptions{})
 	if err != nil {
-		return nil, b.explain(ctx, key, err)
+		return nil, b.explain(ctx, toRead, key, err)
 	}
 	defer body.Close()
 	if info.Size < 0 {
-		return nil, fmt.Errorf("%s did not state the size of %s", b, key)
+		return nil, fmt.Errorf("%w: %s did not state the size of %s; is a proxy in between?", ErrRejected, b, key)
 	}
 	raw := make([]byte, info.Size)
 	for rest := raw; len(rest) > 0; progress.Reset(stallTimeout) {
 		n, err := io.ReadFull(body, rest[:min(len(rest), 256<<10)])
 		if err != nil {
-			return nil, b.explain(ctx, key, err)
+			return nil, b.explain(ctx, toRead, key, err)
 		}
 		rest = rest[n:]
 	}
@@ -75,13 +80,61 @@ func (b *bucket) size(ctx context.Context, key string) (int64, error) {
 	ctx, _, stop := watch(ctx)
 	defer stop()
 	info, err := b.client.StatObject(ctx, b.name, b.prefix+key, minio.StatObjectOptions{})
-	return info.Size, b.explain(ctx, key, err)
+	// The answer to a HEAD has no body to say what is wrong, so a GET asks for the reason. A busy server is spared that.
+	if status := statusOf(err); status != 0 && status != http.StatusNotFound && status != http.StatusServiceUnavailable {
+		var body io.ReadCloser
+		if body, info, _, err = b.client.GetObject(ctx, b.name, b.prefix+key, minio.GetObjectOptions{}); err == nil {
+			_ = body.Close() // Nothing was read.
+		}
+	}
+	return info.Size, b.explain(ctx, toRead, key, err)
 }
 
-func (b *bucket) remove(ctx context.Context, key string) error {
+func (b *bucket) remove(ctx context.Context, keys []string) error {
+	batches := slices.Collect(slices.Chunk(keys, keysPerDelete))
+	return parallel.Limit(len(batches), deletesAtOnce, func(i int) error {
+		batch := batches[i]
+		if len(batch) > 1 {
+			// Some servers take only one key at a time.
+			if err := b.removeBatch(ctx, batch); statusOf(err) != http.StatusNotImplemented {
+				return err
+			}
+		}
+		return parallel.Limit(len(batch), mostConnections/deletesAtOnce, func(j int) error {
+			return b.removeOne(ctx, batch[j])
+		})
+	})
+}
+
+func (b *bucket) removeOne(ctx context.Context, key string) error {
 	ctx, _, stop := watch(ctx)
 	defer stop()
-	return b.explain(ctx, key, b.client.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{}))
+	err := b.explain(ctx, toDelete, key, b.client.RemoveObject(ctx, b.name, b.prefix+key, minio.RemoveObjectOptions{}))
+	if errors.Is(err, ErrNotFound) {
+		return nil
+	}
+	return err
+}
+
+func (b *bucket) removeBatch(ctx context.Context, keys []string) error {
+	ctx, cancel := context.WithTimeoutCause(ctx, 4*stallTimeout, errStalled) // A server answers only when all are gone.
+	defer cancel()
+	objects := make([]minio.ObjectInfo, len(keys))
+	for i, key := range keys {
+		objects[i].Key = b.prefix + key
+	}
+	results, err := b.client.RemoveObjectsWithIter(ctx, b.name, slices.Values(objects), minio.RemoveObjectsOptions{})
+	if err != nil {
+		return b.explain(ctx, toDelete, keys[0], err)
+	}
+	for result := range results {
+		err := b.explain(ctx, toDelete, strings.TrimPrefix(result.ObjectName, b.prefix), result.Err)
+		if err != nil && !errors.Is(err, ErrNotFound) {
+			return err
+		}
+	}
+	// The client ends a cancelled removal as if it were complete.
+	return b.explain(ctx, toDelete, keys[0], ctx.Err())
 }
 
 func (b *bucket) list(ctx context.Context, prefix string) iter.Seq2[Info, error] {
@@ -92,43 +145,15 @@ func (b *bucket) list(ctx context.Context, prefix string) iter.Seq2[Info, error]
 		for object := range b.client.ListObjectsIter(ctx, b.name, options) {
 			progress.Stop() // the caller's time is not the server's
 			info := Info{Key: strings.TrimPrefix(object.Key, b.prefix), Size: object.Size, Modified: object.LastModified}
-			if !yield(info, b.explain(ctx, prefix, object.Err)) {
+			if !yield(info, b.explain(ctx, toList, prefix, object.Err)) {
 				return
 			}
 			progress.Reset(stallTimeout)
 		}
 		// The client ends a cancelled listing as if it were complete.
 		if err := ctx.Err(); err != nil {
-			yield(Info{}, b.explain(ctx, prefix, err))
+			yield(Info{}, b.explain(ctx, toList, prefix, err))
 		}
-	}
-}
-
-// explain sorts an error of the client into the store's kinds.
-func (b *bucket) explain(ctx context.Context, key string, err error) error {
-	var response minio.ErrorResponse
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(context.Cause(ctx), errStalled):
-		return fmt.Errorf("%w: %s: %w", ErrUnavailable, b, errStalled)
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case !errors.As(err, &response):
-		if hint := connectionHint(err); hint != "" {
-			return fault.Inputf("%s: %w; %s", b, withoutURL(err), hint)
-		}
-		return fmt.Errorf("%w: %s: %w", ErrUnavailable, b, withoutURL(err))
-	case response.Code == minio.NoSuchKey:
-		return fmt.Errorf("%s is %w", key, ErrNotFound)
-	case response.StatusCode == http.StatusForbidden, response.StatusCode == http.StatusUnauthorized:
-		return fault.Inputf("%w: %s: %s; check AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "+
-			"and what they may do in the bucket", ErrRefused, b, response.Code)
-	case response.StatusCode >= http.StatusInternalServerError, response.StatusCode == http.StatusTooManyRequests,
-		response.Code == "RequestTimeout", response.Code == minio.NoSuchBucket:
-		return fmt.Errorf("%w: %s: %w", ErrUnavailable, b, err)
-	default:
-		return fmt.Errorf("%s: %s: %w", b, key, err)
 	}
 }
 

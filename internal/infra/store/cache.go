@@ -29,6 +29,8 @@ type Cache struct {
 	dir   string
 	limit int64
 
+	verified verifiedFiles
+
 	mu        sync.Mutex
 	files     map[string]*list.Element // of cached, by path
 	order     list.List                // least recently used first
@@ -41,6 +43,8 @@ type CacheStats struct {
 	Hits, Downloads, Evictions int64
 	// Damaged counts copies that failed their checksum, and Unwritten those that the disk refused.
 	Damaged, Unwritten int64
+	// Verified counts the times that a file was read through for its checksum.
+	Verified int64
 	// Bytes is what the cache holds now.
 	Bytes int64
 }
@@ -74,7 +78,7 @@ func NewCache(s *Store, dir string, limit int64) (*Cache, error) {
 	if err != nil {
 		return nil, fault.Inputf("cannot use the cache: %w; set --cache to a folder that you can write to", err)
 	}
-	removeAbandoned(filepath.Join(dir, scratchName))
+	removeAbandoned(dir, entries)
 	var found []fs.FileInfo
 	for _, e := range entries {
 		if info, err := e.Info(); err == nil && strings.HasSuffix(e.Name(), cacheSuffix) {
@@ -94,11 +98,12 @@ func (c *Cache) Map(ctx context.Context, key string) (data []byte, release func(
 		return nil, nil, err
 	}
 	if f, ok := c.store.backend.(*folder); ok && c.dir == "" {
-		data, release, err = mapObject(f.path(key), key)
+		place := c.store.layout.place(key)
+		data, release, err = c.mapObject(f.path(place), key)
 		if errors.Is(err, ErrDamaged) {
 			return nil, nil, err
 		}
-		return data, release, f.explain(key, err)
+		return data, release, f.explain(place, err)
 	}
 	for {
 		c.mu.Lock()
@@ -132,11 +137,11 @@ func (c *Cache) fetch(ctx context.Context, key string, d *download) ([]byte, fun
 	}()
 	if c.dir != "" {
 		path := c.path(key)
-		data, release, err := mapObject(path, key)
+		touch(path)
+		data, release, err := c.mapObject(path, key)
 		if err == nil {
 			c.count(&c.stats.Hits)
 			c.use(path, int64(len(data))+trailerSize)
-			_ = os.Chtimes(path, time.Time{}, time.Now()) // only orders the files for the next process
 			return data, release, nil
 		}
 		if errors.Is(err, ErrDamaged) {
@@ -154,6 +159,14 @@ func (c *Cache) fetch(ctx context.Context, key string, d *download) ([]byte, fun
 	c.count(&c.stats.Downloads)
 	c.keep(key, data, trailer(key, data))
 	return data, noRelease, nil
+}
+
+// touch marks a copy as used, which orders the files for the next process. It does so seldom, since a file that was
+// touched is verified again.
+func touch(path string) {
+	if info, err := os.Stat(path); err == nil && time.Since(info.ModTime()) > 10*time.Minute {
+		_ = os.Chtimes(path, time.Time{}, time.Now()) // At worst the copy is evicted early.
+	}
 }
 
 // Put stores an object and keeps a copy.
@@ -192,15 +205,15 @@ func (c *Cache) keep(key string, data, trailer []byte) {
 	if c.dir == "" || size > c.limit {
 		return
 	}
-	path, scratch := c.path(key), filepath.Join(c.dir, scratchName)
+	path := c.path(key)
 	c.use(path, size)
-	if writeFile(scratch, path, data, trailer, false) != nil {
+	if writeFile(path, data, trailer, false) != nil {
 		// The disk may be smaller than the limit, or the folder may have been cleaned away.
 		c.drop(path)
 		c.mu.Lock()
 		c.shrink(c.stats.Bytes - 2*size)
 		c.mu.Unlock()
-		if os.MkdirAll(c.dir, 0o700) != nil || writeFile(scratch, path, data, trailer, false) != nil {
+		if os.MkdirAll(c.dir, 0o700) != nil || writeFile(path, data, trailer, false) != nil {
 			c.count(&c.stats.Unwritten)
 			return
 		}

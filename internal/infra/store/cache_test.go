@@ -2,11 +2,16 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"sync"
 	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
 )
@@ -130,9 +135,80 @@ func TestCacheWithNoFolderMapsTheStore(t *testing.T) {
 	rig.Must(t, c.Put(t.Context(), "b/0", block))
 	read(t, c, "b/0")
 	wantDownloads(t, c, 0)
-	rig.Flip(t, filepath.Join(s.dir, "b", "0"))
+	rig.Flip(t, filepath.Join(s.config.URL, "b", "0"))
 	_, _, err = c.Map(t.Context(), "b/0")
 	wantError(t, err, ErrDamaged)
 	_, _, err = c.Map(t.Context(), "b/1")
 	wantError(t, err, ErrNotFound)
+}
+
+// settle reads an object until the cache no longer verifies it.
+func settle(t *testing.T, c *Cache, key string) {
+	t.Helper()
+	read(t, c, key)
+	rig.Await(t, "the file is remembered", func() bool {
+		before := c.Stats().Verified
+		read(t, c, key)
+		return c.Stats().Verified == before
+	})
+}
+
+func TestAFileIsVerifiedOnceUntilItChanges(t *testing.T) {
+	for name, harm := range map[string]func(file string){
+		"a flipped byte": func(file string) { rig.Flip(t, file) },
+		"cut short":      func(file string) { rig.Must(t, os.Truncate(file, mapFrom)) },
+		"a flipped byte, with the time set back": func(file string) {
+			info, err := os.Stat(file)
+			rig.Must(t, err)
+			rig.Flip(t, file)
+			rig.Must(t, os.Chtimes(file, info.ModTime(), info.ModTime()))
+		},
+		"another file": func(file string) {
+			rig.Must(t, os.WriteFile(file+".new", make([]byte, blockSize+trailerSize), 0o600))
+			rig.Must(t, os.Rename(file+".new", file))
+		},
+	} {
+		c := newCache(t)
+		direct, err := NewCache(c.store, "", 0)
+		rig.Must(t, err)
+		settle(t, c, "b/0")
+		settle(t, direct, "b/0")
+
+		harm(c.path("b/0"))
+		if read(t, c, "b/0"); c.Stats().Damaged != 1 {
+			t.Errorf("%s in a copy: %+v", name, c.Stats())
+		}
+		harm(filepath.Join(c.store.String(), "b", "0"))
+		for range 2 {
+			if _, _, err := direct.Map(t.Context(), "b/0"); !errors.Is(err, ErrDamaged) {
+				t.Errorf("%s in the store: got %v", name, err)
+			}
+		}
+	}
+}
+
+func TestAFileThatCouldChangeUnseenIsNotRemembered(t *testing.T) {
+	changed := time.Unix(1000, 0)
+	for _, c := range []struct {
+		fraction, later time.Duration
+		want            bool
+	}{
+		{1, time.Millisecond, false}, {1, time.Second, true}, {1, -time.Hour, false},
+		{0, time.Second, false}, {0, 3 * time.Second, true},
+	} {
+		state := fileState{changed: unix.NsecToTimespec(changed.Add(c.fraction).UnixNano())}
+		if state.settled(changed.Add(c.later)) != c.want {
+			t.Errorf("%+v", c)
+		}
+	}
+}
+
+func TestVerifiedFilesAreBounded(t *testing.T) {
+	var v verifiedFiles
+	for i := range mostVerified + 100 {
+		v.add(strconv.Itoa(i), fileState{size: 1})
+	}
+	if last := strconv.Itoa(mostVerified + 99); len(v.states) != mostVerified || !v.has(last, fileState{size: 1}) {
+		t.Errorf("%d files are remembered", len(v.states))
+	}
 }

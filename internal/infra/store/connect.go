@@ -5,7 +5,7 @@ import (
 	"context"
 	"crypto/tls"
 	"crypto/x509"
-	"errors"
+	"fmt"
 	"net"
 	"net/http"
 	"net/url"
@@ -20,7 +20,10 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
-func openBucket(ctx context.Context, c Config) (*bucket, error) {
+// mostConnections is as many as a worker may use at once. All are kept, since a new one costs several round trips.
+const mostConnections = 256
+
+func newBucket(c Config) (*bucket, error) {
 	name, prefix, _ := strings.Cut(strings.TrimPrefix(c.URL, "s3://"), "/")
 	if strings.Contains(c.URL, "@") {
 		return nil, fault.Inputf("the store's URL may not hold credentials; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
@@ -40,46 +43,48 @@ func openBucket(ctx context.Context, c Config) (*bucket, error) {
 	if err != nil {
 		return nil, err
 	}
-	keys, err := findCredentials(c.IAM)
-	if err != nil {
-		return nil, err
-	}
+	keys := newKeyring(c.IAM)
 	region := cmp.Or(c.Region, os.Getenv("AWS_REGION"), os.Getenv("AWS_DEFAULT_REGION"))
 	client, err := minio.NewCore(endpoint.Host, &minio.Options{
-		Creds: keys, Secure: endpoint.Scheme == "https", Transport: transport, Region: region,
+		Creds: credentials.New(keys), Secure: endpoint.Scheme == "https", Transport: transport, Region: region,
 		// Callers retry for as long as it takes, and say meanwhile what they wait for.
 		MaxRetries: 3,
 	})
 	if err != nil {
 		return nil, fault.Inputf("--s3-endpoint %s: %w", endpoint, err)
 	}
-	b := &bucket{client: *client, transport: transport, name: name, prefix: prefix}
-	if err := b.find(ctx, c.Create, region); err != nil {
-		b.close()
-		return nil, err
-	}
-	return b, nil
+	return &bucket{client: *client, transport: transport, keys: keys, region: region, name: name, prefix: prefix}, nil
 }
 
-// find checks that the bucket exists. It reads an object, since a user may have rights under the prefix only.
-func (b *bucket) find(ctx context.Context, create bool, region string) error {
-	_, err := b.get(ctx, formatKey)
-	var response minio.ErrorResponse
-	switch {
-	case errors.Is(err, ErrNotFound):
-		return nil
-	case !errors.As(err, &response) || response.Code != minio.NoSuchBucket:
-		return err
-	case !create:
-		return fault.Inputf("%s: there is no bucket %q; check the name, or make the bucket", b, b.name)
+// open finds out whether the bucket exists by reading an object, since a user may have rights under the prefix only.
+func (b *bucket) open(ctx context.Context, create bool, readLayout func() error) error {
+	err := readLayout()
+	if codeOf(err) == minio.NoSuchBucket {
+		if !create {
+			return noStore(b.String(), fmt.Sprintf("there is no bucket %q", b.name))
+		}
+		if err = b.make(ctx); err == nil {
+			err = readLayout()
+		}
 	}
+	if err != nil || !create {
+		return err
+	}
+	// Whoever may make a store is about to run a sweep, which would wait in vain without the right to list.
+	for _, err = range b.list(ctx, formatKey) {
+		break
+	}
+	return err
+}
+
+func (b *bucket) make(ctx context.Context) error {
 	ctx, _, stop := watch(ctx)
 	defer stop()
-	err = b.client.MakeBucket(ctx, b.name, minio.MakeBucketOptions{Region: region})
-	if errors.As(err, &response) && (response.Code == minio.BucketAlreadyOwnedByYou || response.Code == minio.BucketAlreadyExists) {
+	err := b.client.MakeBucket(ctx, b.name, minio.MakeBucketOptions{Region: b.region})
+	if code := codeOf(err); code == minio.BucketAlreadyOwnedByYou || code == minio.BucketAlreadyExists {
 		return nil
 	}
-	return b.explain(ctx, "", err)
+	return b.explain(ctx, toCreate, "", err)
 }
 
 func parseEndpoint(text string) (*url.URL, error) {
@@ -94,27 +99,14 @@ func parseEndpoint(text string) (*url.URL, error) {
 	return u, nil
 }
 
-func findCredentials(iam bool) (*credentials.Credentials, error) {
-	providers := []credentials.Provider{&credentials.EnvAWS{}, &credentials.EnvMinio{}, &credentials.FileAWSCredentials{}}
-	if iam {
-		return credentials.NewChainCredentials(append(providers, &credentials.IAM{})), nil
-	}
-	keys := credentials.NewChainCredentials(providers)
-	if value, err := keys.GetWithContext(nil); err != nil || value.AccessKeyID == "" {
-		return nil, fault.Inputf("there are no credentials for S3; set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, " +
-			"or MINIO_ROOT_USER and MINIO_ROOT_PASSWORD, or use the machine's role with --s3-iam")
-	}
-	return keys, nil
-}
-
 func newTransport(caFile string) (*http.Transport, error) {
 	t := &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
 		DialContext:         (&net.Dialer{Timeout: 5 * time.Second, KeepAlive: 15 * time.Second}).DialContext,
 		TLSClientConfig:     &tls.Config{MinVersion: tls.VersionTLS12},
 		TLSHandshakeTimeout: 10 * time.Second,
-		MaxIdleConnsPerHost: 64,
-		MaxConnsPerHost:     256,
+		MaxIdleConnsPerHost: mostConnections,
+		MaxConnsPerHost:     mostConnections,
 		IdleConnTimeout:     time.Minute,
 		DisableCompression:  true,
 	}
@@ -134,23 +126,4 @@ func newTransport(caFile string) (*http.Transport, error) {
 	}
 	t.TLSClientConfig.RootCAs = roots
 	return t, nil
-}
-
-// connectionHint gives the way out of a failure to connect that waiting will not mend, or "".
-func connectionHint(err error) string {
-	switch {
-	case errors.As(err, new(*tls.CertificateVerificationError)):
-		return "give the certificate of the server's authority in --s3-ca"
-	case errors.Is(err, http.ErrSchemeMismatch):
-		return "write --s3-endpoint with http:// for a server without TLS"
-	}
-	return ""
-}
-
-// withoutURL drops the request's address, which repeats the store's.
-func withoutURL(err error) error {
-	if request, ok := errors.AsType[*url.Error](err); ok {
-		return request.Err
-	}
-	return err
 }

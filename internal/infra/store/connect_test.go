@@ -71,7 +71,7 @@ func TestS3Credentials(t *testing.T) {
 	t.Setenv("MINIO_ROOT_USER", rig.AccessKey)
 	t.Setenv("MINIO_ROOT_PASSWORD", rig.SecretKey)
 	t.Setenv("AWS_ENDPOINT_URL", server.Endpoint)
-	if got := openSite(t, Config{URL: config.URL}, "").String(); got != "s3://bucket at "+server.Endpoint {
+	if got := openSite(t, Config{URL: config.URL}).String(); got != "s3://bucket at "+server.Endpoint {
 		t.Errorf("the store is called %q", got)
 	}
 }
@@ -82,12 +82,12 @@ func TestS3OverTLS(t *testing.T) {
 	_, err := Open(t.Context(), config)
 	wantInputError(t, err, "--s3-ca")
 	config.CAFile = server.CAFile
-	roundTrip(t, openSite(t, config, ""))
+	roundTrip(t, openSite(t, config))
 }
 
 func TestS3ThatIsAwayIsUnavailable(t *testing.T) {
 	server := startS3(t, false)
-	s := openSite(t, Config{URL: "s3://bucket", Endpoint: server.Endpoint}, "")
+	s := openSite(t, Config{URL: "s3://bucket", Endpoint: server.Endpoint})
 	rig.Must(t, s.Put(t.Context(), "a/b", nil))
 	server.Kill()
 	s.wantUnavailable(t)
@@ -100,8 +100,8 @@ func TestS3ThatIsAwayIsUnavailable(t *testing.T) {
 
 func TestFolderServedAsABucketIsTheSameStore(t *testing.T) {
 	server := startS3(t, false)
-	rig.Must(t, openSite(t, Config{URL: filepath.Join(server.Dir, "bucket")}, "").Put(t.Context(), "a/b", []byte("data")))
-	s := openSite(t, Config{URL: "s3://bucket", Endpoint: server.Endpoint}, "")
+	rig.Must(t, openSite(t, Config{URL: filepath.Join(server.Dir, "bucket")}).Put(t.Context(), "a/b", []byte("data")))
+	s := openSite(t, Config{URL: "s3://bucket", Endpoint: server.Endpoint})
 	if got, err := s.Get(t.Context(), "a/b"); string(got) != "data" {
 		t.Errorf("got %q, %v", got, err)
 	}

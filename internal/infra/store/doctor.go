@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 )
 
@@ -18,9 +17,12 @@ type Check struct {
 func (s *Store) Doctor(ctx context.Context) []Check {
 	prefix := "doctor/" + rand.Text()
 	small, large := prefix+"-small", prefix+"-large"
-	data := make([]byte, partSize+1<<20)
-	_, _ = rand.Read(data) // never fails
-	sample := data[:1000]
+	noise := func(size int) []byte {
+		data := make([]byte, size)
+		_, _ = rand.Read(data) // never fails
+		return data
+	}
+	sample := noise(1000)
 
 	readBack := func(key string, want []byte) error {
 		got, err := s.Get(ctx, key)
@@ -38,13 +40,14 @@ func (s *Store) Doctor(ctx context.Context) []Check {
 		return fmt.Errorf("%s was written but is not listed", small)
 	}
 	multipart := func() error {
+		data := noise(partSize + 1<<20)
 		if err := s.Put(ctx, large, data); err != nil {
 			return err
 		}
 		return readBack(large, data)
 	}
 	remove := func() error {
-		if err := errors.Join(s.Delete(ctx, small), s.Delete(ctx, large)); err != nil {
+		if err := s.Delete(ctx, small, large); err != nil {
 			return err
 		}
 		found, err := s.Has(ctx, small)

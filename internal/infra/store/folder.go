@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,38 +12,43 @@ import (
 	"slices"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/szsweep/szsweep/internal/lib/fault"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 )
 
-// scratchName is the folder in which files are written before they are renamed into place.
-const scratchName = ".partial"
+// filesAtOnce is how many files are removed at a time, which hides the round trips of a shared file system.
+const filesAtOnce = 16
 
-// folder keeps each object in a file whose path is its key.
-type folder struct{ root, scratch string }
+// folder keeps each object in a file.
+type folder struct {
+	root string
+	// opened is set once the folder is known to hold a store.
+	opened bool
+}
 
-func openFolder(dir string, create bool) (*folder, error) {
+func newFolder(dir string) (*folder, error) {
 	root, err := filepath.Abs(dir)
-	if err != nil {
-		return nil, err
-	}
+	return &folder{root: root}, err
+}
+
+func (f *folder) open(_ context.Context, create bool, readLayout func() error) error {
 	if create {
-		if err := os.MkdirAll(root, 0o777); err != nil {
-			return nil, fault.Inputf("cannot make the store: %w; choose a folder that you can write to", err)
+		if err := os.MkdirAll(f.root, 0o777); err != nil {
+			return fault.Inputf("cannot make the store: %w; choose a folder that you can write to", err)
 		}
 	}
-	switch info, err := os.Stat(root); {
+	switch info, err := os.Stat(f.root); {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, fault.Inputf("there is no store at %s; check the path, or make the folder", dir)
+		return noStore(f.root, "the folder does not exist")
 	case err != nil:
-		return nil, fault.Inputf("cannot open the store: %w", err)
+		return fault.Inputf("cannot open the store: %w", err)
 	case !info.IsDir():
-		return nil, fault.Inputf("the store %s is a file; give a folder or s3://bucket/prefix", dir)
+		return fault.Inputf("the store %s is a file; give a folder or s3://bucket/prefix", f.root)
 	}
-	f := &folder{root: root, scratch: filepath.Join(root, scratchName)}
-	removeAbandoned(f.scratch)
-	return f, nil
+	err := readLayout()
+	f.opened = true
+	return err
 }
 
 func (f *folder) String() string { return f.root }
@@ -57,7 +61,21 @@ func (f *folder) path(key string) string {
 
 func (f *folder) put(_ context.Context, key string, data, trailer []byte, durable bool) error {
 	name := f.path(key)
-	if err := writeFile(f.scratch, name, data, trailer, durable); err != nil {
+	err := writeFile(name, data, trailer, durable)
+	if errors.Is(err, fs.ErrNotExist) {
+		if err := f.checkMounted(); err != nil {
+			return err
+		}
+		if err = os.MkdirAll(filepath.Dir(name), 0o777); err == nil {
+			err = writeFile(name, data, trailer, durable)
+		}
+	}
+	switch {
+	case errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.EISDIR), errors.Is(err, fs.ErrExist):
+		return fmt.Errorf("%w: %w; move away what stands in the place of that file or its folder", ErrRejected, err)
+	case errors.Is(err, fs.ErrNotExist): // A shared file system may not show the new folder yet.
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	case err != nil:
 		return f.explain(key, err)
 	}
 	// The folders above may be new as well.
@@ -86,8 +104,16 @@ func (f *folder) size(_ context.Context, key string) (int64, error) {
 	return info.Size(), nil
 }
 
-func (f *folder) remove(_ context.Context, key string) error {
-	return f.explain(key, os.Remove(f.path(key)))
+func (f *folder) remove(ctx context.Context, keys []string) error {
+	return parallel.Limit(len(keys), filesAtOnce, func(i int) error {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := f.explain(keys[i], os.Remove(f.path(keys[i]))); !errors.Is(err, ErrNotFound) {
+			return err
+		}
+		return nil
+	})
 }
 
 func (f *folder) list(ctx context.Context, prefix string) iter.Seq2[Info, error] {
@@ -142,77 +168,29 @@ func (f *folder) explain(key string, err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, syscall.EISDIR):
-		// A share that is not mounted must not pass for an empty store.
-		if _, gone := os.Stat(f.path(formatKey)); gone != nil && key != formatKey {
-			return fmt.Errorf("%w: %w", ErrUnavailable, gone)
+		if err := f.checkMounted(); err != nil {
+			return err
 		}
 		return fmt.Errorf("%s is %w", key, ErrNotFound)
 	case errors.Is(err, fs.ErrPermission), errors.Is(err, syscall.EROFS):
 		return fault.Inputf("%w: %w; check the permissions of %s", ErrRefused, err, f.root)
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+		return fullError{f.root, err}
+	case errors.Is(err, syscall.EFBIG), errors.Is(err, syscall.ENAMETOOLONG), errors.Is(err, syscall.ELOOP),
+		errors.Is(err, errors.ErrUnsupported):
+		return fmt.Errorf("%w: %w; keep the store in another folder, or on another file system", ErrRejected, err)
 	default:
 		return fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
 }
 
-// writeFile writes data and trailer in the folder scratch, and renames the file to name. It makes missing folders,
-// but not the parent of scratch.
-func writeFile(scratch, name string, data, trailer []byte, durable bool) (err error) {
-	temp := filepath.Join(scratch, rand.Text())
-	const flags = os.O_WRONLY | os.O_CREATE | os.O_EXCL
-	file, err := os.OpenFile(temp, flags, 0o666)
-	if errors.Is(err, fs.ErrNotExist) {
-		if err := os.Mkdir(scratch, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
-			return err
-		}
-		file, err = os.OpenFile(temp, flags, 0o666)
+// checkMounted returns an error if an open store has vanished, so that an empty mount point is not taken for it.
+func (f *folder) checkMounted() error {
+	if !f.opened {
+		return nil
 	}
-	if err != nil {
-		return err
-	}
-	defer func() {
-		if err != nil {
-			_ = os.Remove(temp) // removeAbandoned takes it otherwise
-		}
-	}()
-	if len(data) <= 4096 {
-		data, trailer = slices.Concat(data, trailer), nil
-	}
-	if _, err = file.Write(data); err == nil && len(trailer) > 0 {
-		_, err = file.Write(trailer)
-	}
-	if err == nil && durable {
-		err = file.Sync()
-	}
-	if err = errors.Join(err, file.Close()); err != nil {
-		return err
-	}
-	if err = os.Rename(temp, name); errors.Is(err, fs.ErrNotExist) {
-		if err = os.MkdirAll(filepath.Dir(name), 0o777); err == nil {
-			err = os.Rename(temp, name)
-		}
-	}
-	return err
-}
-
-func syncDir(name string) error {
-	dir, err := os.Open(name)
-	if err != nil {
-		return err
-	}
-	defer dir.Close()
-	// Some file systems cannot flush a folder.
-	if err := dir.Sync(); !errors.Is(err, syscall.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
-		return err
+	if _, err := os.Stat(f.path(formatKey)); err != nil {
+		return fmt.Errorf("%w: %w; is its file system mounted?", ErrUnavailable, err)
 	}
 	return nil
-}
-
-// removeAbandoned removes the files that killed processes left half written. Nothing depends on its success.
-func removeAbandoned(scratch string) {
-	entries, _ := os.ReadDir(scratch)
-	for _, e := range entries {
-		if info, err := e.Info(); err == nil && time.Since(info.ModTime()) > time.Hour {
-			_ = os.Remove(filepath.Join(scratch, e.Name()))
-		}
-	}
 }

@@ -8,7 +8,9 @@ import (
 
 // Overlay returns a view of the store that never changes it. What is put or deleted through the view is remembered in
 // memory, and seen only through the view. List shows the store alone. The view needs no Close.
-func (s *Store) Overlay() *Store { return &Store{backend: &overlay{backend: s.backend}} }
+func (s *Store) Overlay() *Store {
+	return &Store{backend: &overlay{backend: s.backend}, layout: s.layout}
+}
 
 type overlay struct {
 	backend
@@ -20,8 +22,10 @@ func (o *overlay) put(_ context.Context, key string, data, trailer []byte, _ boo
 	return nil
 }
 
-func (o *overlay) remove(_ context.Context, key string) error {
-	o.changed.Store(key, []byte(nil))
+func (o *overlay) remove(_ context.Context, keys []string) error {
+	for _, key := range keys {
+		o.changed.Store(key, []byte(nil))
+	}
 	return nil
 }
 

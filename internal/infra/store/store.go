@@ -1,13 +1,12 @@
 // Package store keeps objects in a folder or an S3 bucket, and caches them on a worker's disk.
 //
 // Both kinds of store have the same layout, so one can be copied to the other. An object is its data followed
-// by a trailer with a checksum, which every read verifies.
+// by a trailer with a checksum, which is verified before the data is used.
 package store
 
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
@@ -17,24 +16,9 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
-// Format is the version of the layout that this program reads and writes.
-const Format = 1
-
 const (
-	formatKey   = "format.json" // plain JSON with no trailer, so that every release can read it
 	identityKey = "identity"
 	pingTimeout = 4 * time.Second
-)
-
-var (
-	// ErrNotFound means that the store answered and has no such object.
-	ErrNotFound = errors.New("not in the store")
-	// ErrDamaged means that an object does not match its checksum. Put replaces it.
-	ErrDamaged = errors.New("damaged in the store")
-	// ErrUnavailable means that the store cannot be reached or is full. The call may succeed later.
-	ErrUnavailable = errors.New("store unreachable")
-	// ErrRefused means that the store denies access. It lasts until someone mends the credentials or permissions.
-	ErrRefused = errors.New("store refuses access")
 )
 
 // Config says where a store is.
@@ -50,7 +34,7 @@ type Config struct {
 	CAFile string
 	// IAM lets credentials come from the cloud's metadata service.
 	IAM bool
-	// Create makes a missing folder or bucket.
+	// Create makes a new store if there is none, and its folder or bucket if that is missing too.
 	Create bool
 }
 
@@ -62,13 +46,16 @@ type Info struct {
 	Modified time.Time
 }
 
-// backend moves bytes. Its errors wrap ErrNotFound and ErrUnavailable where they apply, and its sizes
+// backend moves bytes. Its keys are the places that a layout gives, its errors wrap this package's, and its sizes
 // include the trailer.
 type backend interface {
+	// open calls readLayout when the place can be read, having made it first if create is set.
+	open(ctx context.Context, create bool, readLayout func() error) error
 	put(ctx context.Context, key string, data, trailer []byte, durable bool) error
 	get(ctx context.Context, key string) ([]byte, error)
 	size(ctx context.Context, key string) (int64, error)
-	remove(ctx context.Context, key string) error
+	// remove passes over the keys that are missing.
+	remove(ctx context.Context, keys []string) error
 	list(ctx context.Context, prefix string) iter.Seq2[Info, error]
 	close()
 	String() string
@@ -78,9 +65,14 @@ type backend interface {
 //
 // A key is made of letters, digits and "._-=@+%~,", in parts that are joined by slashes and do not start with a dot.
 // No key may be a folder of another.
-type Store struct{ backend backend }
+type Store struct {
+	backend backend
+	layout  layout
+	isNew   bool
+}
 
-// Open opens a store, and marks it with the format version if it is new. A newer format is refused.
+// Open opens a store. A newer format is refused. Without c.Create, a place that holds no store is left as it is, and
+// the error wraps [ErrNoStore].
 func Open(ctx context.Context, c Config) (*Store, error) {
 	var (
 		b   backend
@@ -90,11 +82,11 @@ func Open(ctx context.Context, c Config) (*Store, error) {
 	case c.URL == "":
 		return nil, fault.Inputf("no store is given; set --store to a folder or to s3://bucket/prefix")
 	case !isURL:
-		b, err = openFolder(c.URL, c.Create)
+		b, err = newFolder(c.URL)
 	case scheme == "file":
-		b, err = openFolder(strings.TrimPrefix(c.URL, "file://"), c.Create)
+		b, err = newFolder(strings.TrimPrefix(c.URL, "file://"))
 	case scheme == "s3":
-		b, err = openBucket(ctx, c)
+		b, err = newBucket(c)
 	default:
 		return nil, fault.Inputf("a store cannot be at a %.20q address; give a folder or s3://bucket/prefix, "+
 			"and an S3 server's address in --s3-endpoint", scheme)
@@ -103,35 +95,15 @@ func Open(ctx context.Context, c Config) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{backend: b}
-	if err := s.checkFormat(ctx); err != nil {
+	if err := b.open(ctx, c.Create, func() error { return s.readLayout(ctx, c.Create) }); err != nil {
 		b.close()
 		return nil, err
 	}
 	return s, nil
 }
 
-func (s *Store) checkFormat(ctx context.Context) error {
-	raw, err := s.backend.get(ctx, formatKey)
-	// The marker is not flushed to disk, so a power cut can leave it empty.
-	if errors.Is(err, ErrNotFound) || err == nil && len(raw) == 0 {
-		return s.backend.put(ctx, formatKey, fmt.Appendf(nil, "{\"szsweep_store\": %d}\n", Format), nil, false)
-	}
-	if err != nil {
-		return err
-	}
-	var marker struct {
-		Format int `json:"szsweep_store"`
-	}
-	if json.Unmarshal(raw, &marker) != nil || marker.Format < 1 {
-		return fault.Inputf("%s: %s does not describe a szsweep store; choose another place for the store, "+
-			"or remove that file if it is damaged", s, formatKey)
-	}
-	if marker.Format > Format {
-		return fault.Inputf("%s: the store has format %d and this szsweep reads up to format %d; upgrade szsweep",
-			s, marker.Format, Format)
-	}
-	return nil
-}
+// IsNew reports whether Open made the store.
+func (s *Store) IsNew() bool { return s.isNew }
 
 // Close lets go of idle connections.
 func (s *Store) Close() { s.backend.close() }
@@ -154,7 +126,7 @@ func (s *Store) put(ctx context.Context, key string, data, trailer []byte, durab
 	if err := admit(ctx, key); err != nil {
 		return err
 	}
-	return s.backend.put(ctx, key, data, trailer, durable)
+	return s.backend.put(ctx, s.layout.place(key), data, trailer, durable)
 }
 
 // Get returns an object's verified data, aligned to 8 bytes.
@@ -162,7 +134,7 @@ func (s *Store) Get(ctx context.Context, key string) ([]byte, error) {
 	if err := admit(ctx, key); err != nil {
 		return nil, err
 	}
-	raw, err := s.backend.get(ctx, key)
+	raw, err := s.backend.get(ctx, s.layout.place(key))
 	if err != nil {
 		return nil, err
 	}
@@ -174,37 +146,40 @@ func (s *Store) Has(ctx context.Context, key string) (bool, error) {
 	if err := admit(ctx, key); err != nil {
 		return false, err
 	}
-	size, err := s.backend.size(ctx, key)
+	size, err := s.backend.size(ctx, s.layout.place(key))
 	if errors.Is(err, ErrNotFound) {
 		return false, nil
 	}
 	return err == nil && size >= trailerSize, err
 }
 
-// Delete removes an object. A missing one is no error.
-func (s *Store) Delete(ctx context.Context, key string) error {
-	if err := admit(ctx, key); err != nil {
-		return err
+// Delete removes objects, many at a time and in no fixed order. A missing one is no error.
+func (s *Store) Delete(ctx context.Context, keys ...string) error {
+	places := make([]string, len(keys))
+	for i, key := range keys {
+		if err := admit(ctx, key); err != nil {
+			return err
+		}
+		places[i] = s.layout.place(key)
 	}
-	if err := s.backend.remove(ctx, key); !errors.Is(err, ErrNotFound) {
-		return err
-	}
-	return nil
+	return s.backend.remove(ctx, places)
 }
 
-// List yields the objects whose keys start with prefix, in the order of their keys. An error ends the sequence.
+// List yields the objects whose keys start with prefix, in the order of their paths, which for digests of one kind
+// is that of their keys. An error ends the sequence.
 func (s *Store) List(ctx context.Context, prefix string) iter.Seq2[Info, error] {
 	return func(yield func(Info, error) bool) {
 		if err := admit(ctx, prefix+"x"); err != nil {
 			yield(Info{}, err)
 			return
 		}
-		for info, err := range s.backend.list(ctx, prefix) {
+		for info, err := range s.backend.list(ctx, s.layout.cover(prefix)) {
 			if err != nil {
 				yield(Info{}, err)
 				return
 			}
-			if info.Key == formatKey || info.Key == identityKey || !validKey(info.Key) {
+			info.Key = s.layout.keyAt(info.Key)
+			if info.Key == formatKey || info.Key == identityKey || !validKey(info.Key) || !strings.HasPrefix(info.Key, prefix) {
 				continue
 			}
 			info.Size = max(0, info.Size-trailerSize)

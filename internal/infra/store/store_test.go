@@ -18,6 +18,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
+	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
 
@@ -45,26 +46,27 @@ func wantInputError(t *testing.T, err error, text string) {
 	}
 }
 
-// site is an open store, with the means to reach behind it.
+// site is an open store, with the means to open it again.
 type site struct {
 	*Store
 	config Config
-	dir    string // holds a file for each key
 }
 
-func openSite(t *testing.T, c Config, dir string) site {
+func openSite(t *testing.T, c Config) site {
 	t.Helper()
 	c.Create = true
 	s, err := Open(t.Context(), c)
 	rig.Must(t, err)
 	t.Cleanup(s.Close)
-	return site{s, c, dir}
+	return site{s, c}
 }
 
 func folderSite(t *testing.T) site {
-	dir := filepath.Join(t.TempDir(), "new", "store")
-	return openSite(t, Config{URL: dir}, dir)
+	return openSite(t, Config{URL: filepath.Join(t.TempDir(), "new", "store")})
 }
+
+// digestKey returns the key of the i-th object of a kind that is named by a digest.
+func digestKey(kind string, i int) string { return kind + "/" + digest.Of(i).String() }
 
 func (s site) keys(t *testing.T, prefix string) []string {
 	t.Helper()
@@ -78,12 +80,13 @@ func (s site) keys(t *testing.T, prefix string) []string {
 
 func TestFolderConforms(t *testing.T) { conform(t, folderSite) }
 
-func TestS3Conforms(t *testing.T) {
-	server, n := startS3(t, false), 0
+func TestS3Conforms(t *testing.T) { conformS3(t, startS3(t, false)) }
+
+func conformS3(t *testing.T, server *rig.S3) {
+	n := 0
 	conform(t, func(t *testing.T) site {
 		n++
-		prefix := fmt.Sprintf("sweeps/lab/%d", n)
-		return openSite(t, Config{URL: "s3://" + prefix + "/", Endpoint: server.Endpoint}, filepath.Join(server.Dir, prefix))
+		return openSite(t, Config{URL: fmt.Sprintf("s3://sweeps/lab/%d/", n), Endpoint: server.Endpoint})
 	})
 }
 
@@ -92,7 +95,7 @@ func conform(t *testing.T, open func(*testing.T) site) {
 	for name, test := range map[string]func(*testing.T, site){
 		"round trip": roundTrip, "missing": missing, "replacing is atomic": replacing, "list": listing,
 		"damage": damage, "keys": badKeys, "cancelled": cancelled, "format": formatVersion, "identity": identity,
-		"doctor": doctor,
+		"doctor": doctor, "digests": digests, "format 1": formatOne, "no store": noStoreIsMade, "delete many": deleteMany,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, open(t)) })
 	}
@@ -173,18 +176,19 @@ func listing(t *testing.T, s site) {
 }
 
 func damage(t *testing.T, s site) {
-	data, file := noise(5000), filepath.Join(s.dir, "blocks", "k")
-	rig.Must(t, s.Put(t.Context(), "blocks/other", data))
-	for name, harm := range map[string]func(){
-		"a flipped byte": func() { rig.Flip(t, file) },
-		"cut short":      func() { rig.Must(t, os.Truncate(file, 4000)) },
-		"emptied":        func() { rig.Must(t, os.Truncate(file, 0)) },
-		"another object": func() { rig.Must(t, os.Rename(filepath.Join(s.dir, "blocks", "other"), file)) },
+	data := noise(5000)
+	sound, flipped := slices.Concat(data, trailer("blocks/k", data)), slices.Concat(data, trailer("blocks/k", data))
+	flipped[2500] ^= 1
+	for name, harmed := range map[string][]byte{
+		"a flipped byte": flipped,
+		"cut short":      sound[:4000],
+		"emptied":        nil,
+		"another object": slices.Concat(data, trailer("blocks/other", data)),
 	} {
-		rig.Must(t, s.Put(t.Context(), "blocks/k", data))
+		rig.Must(t, s.backend.put(t.Context(), "blocks/k", sound, nil, false))
 		_, err := s.Get(t.Context(), "blocks/k")
 		rig.Must(t, err)
-		harm()
+		rig.Must(t, s.backend.put(t.Context(), "blocks/k", harmed, nil, false))
 		if _, err := s.Get(t.Context(), "blocks/k"); !errors.Is(err, ErrDamaged) {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -227,7 +231,7 @@ func formatVersion(t *testing.T, s site) {
 	}
 	rig.Must(t, reopen(`{"szsweep_store": 1}`))
 	rig.Must(t, reopen(""))
-	wantInputError(t, reopen(`{"szsweep_store": 2, "more": true}`), "upgrade szsweep")
+	wantInputError(t, reopen(`{"szsweep_store": 3, "more": true}`), "upgrade szsweep")
 	wantInputError(t, reopen(`{"format": "xl"}`), "does not describe a szsweep store")
 }
 
@@ -258,7 +262,7 @@ func doctor(t *testing.T, s site) {
 func TestLayoutOfAnObject(t *testing.T) {
 	s := folderSite(t)
 	rig.Must(t, s.Put(t.Context(), "a", nil))
-	raw, err := os.ReadFile(filepath.Join(s.dir, "a"))
+	raw, err := os.ReadFile(filepath.Join(s.config.URL, "a"))
 	rig.Must(t, err)
 	// XXH3-64 of "" is 2d06800538d394c2, and of "a" is e6c632b61e964e1f.
 	if got := fmt.Sprintf("%x", raw); got != "c294d3380580062d"+"1f4e961eb632c6e6" {
@@ -269,46 +273,45 @@ func TestLayoutOfAnObject(t *testing.T) {
 func TestFolderThatIsGoneIsUnavailable(t *testing.T) {
 	s := folderSite(t)
 	rig.Must(t, s.Put(t.Context(), "a/b", nil))
-	rig.Must(t, os.Rename(s.dir, s.dir+".away"))
+	rig.Must(t, os.Rename(s.config.URL, s.config.URL+".away"))
 	s.wantUnavailable(t)
-	rig.Must(t, os.Rename(s.dir+".away", s.dir))
+	// What is left of a file system that is not mounted is an empty folder, in which nothing may be written.
+	rig.Must(t, os.Mkdir(s.config.URL, 0o700))
+	s.wantUnavailable(t)
+	rig.Must(t, os.Remove(s.config.URL))
+	rig.Must(t, os.Rename(s.config.URL+".away", s.config.URL))
 	_, err := s.Get(t.Context(), "a/b")
 	rig.Must(t, err)
 }
 
 func (s site) wantUnavailable(t *testing.T) {
 	t.Helper()
+	s.forEachCall(t, func(call string, err error) {
+		if !errors.Is(err, ErrUnavailable) {
+			t.Errorf("%s: got %v", call, err)
+		}
+	})
+}
+
+// forEachCall makes every kind of call at once, and passes their errors to check.
+func (s site) forEachCall(t *testing.T, check func(call string, err error)) {
 	ctx := t.Context()
 	var wg sync.WaitGroup
 	for name, call := range map[string]func() error{
-		"Get":    func() error { _, err := s.Get(ctx, "a/b"); return err },
-		"Has":    func() error { _, err := s.Has(ctx, "a/b"); return err },
-		"Put":    func() error { return s.Put(ctx, "a/c", nil) },
-		"Delete": func() error { return s.Delete(ctx, "a/b") },
-		"Ping":   func() error { return s.Ping(ctx) },
-		"Doctor": func() error { return s.Doctor(ctx)[0].Err },
+		"Get":         func() error { _, err := s.Get(ctx, "a/b"); return err },
+		"Has":         func() error { _, err := s.Has(ctx, "a/b"); return err },
+		"Put":         func() error { return s.Put(ctx, "a/c", nil) },
+		"Delete":      func() error { return s.Delete(ctx, "a/b") },
+		"Delete many": func() error { return s.Delete(ctx, "a/b", "a/c") },
+		"Ping":        func() error { return s.Ping(ctx) },
+		"Doctor":      func() error { return s.Doctor(ctx)[0].Err },
 		"List": func() (err error) {
 			for _, err = range s.List(ctx, "a/") {
 			}
 			return err
 		},
 	} {
-		wg.Go(func() {
-			if err := call(); !errors.Is(err, ErrUnavailable) {
-				t.Errorf("%s: got %v", name, err)
-			}
-		})
+		wg.Go(func() { check(name, call()) })
 	}
 	wg.Wait()
-}
-
-func TestAbandonedWritesAreRemoved(t *testing.T) {
-	s := folderSite(t)
-	old, recent := filepath.Join(s.dir, scratchName, "old"), filepath.Join(s.dir, scratchName, "recent")
-	rig.Must(t, errors.Join(os.WriteFile(old, nil, 0o600), os.WriteFile(recent, nil, 0o600)))
-	rig.Must(t, os.Chtimes(old, time.Time{}, time.Now().Add(-2*time.Hour)))
-	openSite(t, s.config, s.dir)
-	if left, _ := filepath.Glob(filepath.Join(s.dir, scratchName, "*")); !slices.Equal(left, []string{recent}) {
-		t.Errorf("left %q", left)
-	}
 }

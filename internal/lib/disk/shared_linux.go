@@ -8,6 +8,12 @@ func Shared(path string) bool {
 	return unix.Statfs(path, &stat) == nil && sharedTypes[uint32(stat.Type)]
 }
 
+// InMemory reports whether the files at path take up memory, and not a disk.
+func InMemory(path string) bool {
+	var stat unix.Statfs_t
+	return unix.Statfs(path, &stat) == nil && (stat.Type == unix.TMPFS_MAGIC || uint32(stat.Type) == unix.RAMFS_MAGIC)
+}
+
 // sharedTypes holds the numbers by which statfs names network and cluster file systems.
 var sharedTypes = map[uint32]bool{
 	unix.NFS_SUPER_MAGIC:   true,

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/archive/history"
@@ -12,6 +13,7 @@ import (
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 )
 
 // Collected says what gc removed and what it left.
@@ -28,6 +30,9 @@ type Collected struct {
 var kinds = []keys.Kind{keys.Results, keys.Scores, keys.Models, keys.Blocks, keys.Timelines, keys.Signals,
 	history.Outcomes, history.Needs, history.Revisions}
 
+// sweepsAtOnce is how many sweeps' records are read at a time, which hides a distant store's round trips.
+const sweepsAtOnce = 16
+
 // Collect removes the objects that no sweep needs. It spares those younger than keep, and all that were
 // made since an unfinished sweep was first submitted, since such a sweep has not yet said what it needs.
 // With dryRun it only counts.
@@ -37,30 +42,59 @@ func Collect(ctx context.Context, s *store.Store, keep time.Duration, dryRun boo
 	if err != nil {
 		return c, fmt.Errorf("nothing was removed: %w", err)
 	}
-	for _, kind := range kinds {
-		for info, err := range s.List(ctx, string(kind)+"/") {
-			if err != nil {
-				return c, err
-			}
-			var sum digest.Sum
-			switch {
-			case sum.UnmarshalText([]byte(strings.TrimPrefix(info.Key, string(kind)+"/"))) != nil:
-				// This is not one of our objects.
-			case needed[sum]:
-				c.Needed++
-			case info.Modified.After(cutoff):
-				c.Spared++
-			default:
-				if !dryRun {
-					if err := s.Delete(ctx, info.Key); err != nil {
-						return c, err
-					}
-				}
-				c.Removed, c.Bytes = c.Removed+1, c.Bytes+info.Size
+	found := make([]garbage, len(kinds))
+	err = parallel.Each(len(kinds), func(i int) (err error) {
+		found[i], err = findGarbage(ctx, s, kinds[i], needed, cutoff)
+		return err
+	})
+	if err != nil {
+		return c, fmt.Errorf("nothing was removed: %w", err)
+	}
+	for _, g := range found {
+		if !dryRun {
+			if err := s.Delete(ctx, g.keys...); err != nil {
+				return c, fmt.Errorf("%w; no sweep has lost anything, and the next gc goes on from here", err)
 			}
 		}
+		c.Removed += len(g.keys)
+		c.Bytes += g.bytes
+		c.Needed += g.needed
+		c.Spared += g.spared
+	}
+	if !dryRun {
+		s.RemoveAbandoned(ctx)
 	}
 	return c, nil
+}
+
+// garbage is the objects of one kind that can go, with counts of those that stay.
+type garbage struct {
+	keys           []string
+	bytes          int64
+	needed, spared int
+}
+
+func findGarbage(
+	ctx context.Context, s *store.Store, kind keys.Kind, needed map[digest.Sum]bool, cutoff time.Time,
+) (g garbage, _ error) {
+	for info, err := range s.List(ctx, string(kind)+"/") {
+		if err != nil {
+			return g, err
+		}
+		var sum digest.Sum
+		switch {
+		case sum.UnmarshalText([]byte(strings.TrimPrefix(info.Key, string(kind)+"/"))) != nil:
+			// This is not one of our objects.
+		case needed[sum]:
+			g.needed++
+		case info.Modified.After(cutoff):
+			g.spared++
+		default:
+			g.keys = append(g.keys, info.Key)
+			g.bytes += info.Size
+		}
+	}
+	return g, nil
 }
 
 // findNeeded returns the objects that sweeps need. It moves cutoff back to the start of the oldest unfinished sweep.
@@ -79,9 +113,18 @@ func findNeeded(ctx context.Context, sweeps *history.History, cutoff time.Time) 
 		if first := h.First.Add(-time.Minute); h.State != api.Done && first.Before(cutoff) {
 			cutoff = first
 		}
-		if err := sweeps.Needed(ctx, h, func(sum digest.Sum) { needed[sum] = true }); err != nil {
-			return nil, cutoff, fmt.Errorf("sweep %q: %w", h.Name, err)
-		}
 	}
-	return needed, cutoff, nil
+	var mu sync.Mutex
+	err = parallel.Limit(len(heads), sweepsAtOnce, func(i int) error {
+		err := sweeps.Needed(ctx, heads[i], func(sum digest.Sum) {
+			mu.Lock()
+			defer mu.Unlock()
+			needed[sum] = true
+		})
+		if err != nil {
+			return fmt.Errorf("sweep %q: %w", heads[i].Name, err)
+		}
+		return nil
+	})
+	return needed, cutoff, err
 }

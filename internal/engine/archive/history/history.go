@@ -17,6 +17,7 @@ import (
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/memo"
+	"github.com/szsweep/szsweep/internal/lib/parallel"
 	"github.com/szsweep/szsweep/internal/lib/spell"
 )
 
@@ -121,17 +122,29 @@ func (y *History) Head(ctx context.Context, name string) (Head, error) {
 
 // Heads returns the head of every sweep, the latest first, and the keys of any that are damaged.
 func (y *History) Heads(ctx context.Context) (all []Head, damaged []string, err error) {
+	const headsAtOnce = 64
+	var listed []string
 	for info, err := range y.store.List(ctx, string(heads)+"/") {
 		if err != nil {
 			return nil, nil, err
 		}
-		switch h, err := y.readHead(ctx, info.Key); {
-		case errors.Is(err, store.ErrDamaged):
-			damaged = append(damaged, info.Key)
-		case errors.Is(err, store.ErrNotFound):
-		case err != nil:
-			return nil, nil, err
-		case h.State != deleted:
+		listed = append(listed, info.Key)
+	}
+	read, errs := make([]Head, len(listed)), make([]error, len(listed))
+	err = parallel.Limit(len(listed), headsAtOnce, func(i int) error {
+		read[i], errs[i] = y.readHead(ctx, listed[i])
+		if isLost(errs[i]) {
+			return nil
+		}
+		return errs[i]
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, h := range read {
+		if errors.Is(errs[i], store.ErrDamaged) {
+			damaged = append(damaged, listed[i])
+		} else if errs[i] == nil && h.State != deleted {
 			all = append(all, h)
 		}
 	}
