@@ -40,6 +40,15 @@ var (
 		{Name: "unit", Type: step.Text, Default: "", Help: "V, mV, uV or nV, for files that give no unit; otherwise uV"},
 		{Name: "sets", Type: step.Texts, Default: []string{}, Help: "the Bonn sets to read"},
 		{Name: "channels", Type: step.Texts, Default: []string{}, Help: "the only channels to read"},
+		{Name: "seizures", Type: step.Texts, Default: []string{},
+			Help: "texts in logs and annotations that mean a seizure; * stands for anything"},
+		{Name: "not_seizures", Type: step.Texts, Default: []string{}, Help: "texts that do not mean a seizure"},
+		{Name: "times", Type: step.Text, Default: auto,
+			Words: []string{auto, "elapsed", "clock", "seconds", "milliseconds", "minutes", "hours", "days", "samples"},
+			Help:  "whether a log's h:mm:ss is the time since the start or that of a clock, or the unit of its numbers"},
+		{Name: "dates", Type: step.Text, Default: auto, Words: []string{auto, "day_first", "month_first"},
+			Help: "how to read a date such as 05/03/2024"},
+		{Name: "sheet", Type: step.Text, Default: "", Help: "the only sheet to read of a workbook that has one of this name"},
 	}}
 	labelsDef = step.Def{Name: "labels", Help: "How windows get their labels.", Params: []step.Param{
 		{Name: "rule", Type: step.Text, Default: "half", Words: []string{"half", "any", "all", "end"},
@@ -92,7 +101,7 @@ var (
 		{Name: "adapt", Type: step.Float, Default: 2, Max: 100,
 			Help: "how far held-out scores move the weights; 0 keeps them"},
 	}}
-	settingDefs = []step.Def{readDef, labelsDef, spansDef, validationDef, searchDef, ensembleDef}
+	settingDefs = []step.Def{readDef, columnsDef, labelsDef, spansDef, validationDef, searchDef, ensembleDef}
 )
 
 // readSettings reads the section that def declares. The node is nil if the section is absent.
@@ -130,11 +139,9 @@ func textsOrNil(s step.Step, name string) []string {
 func (s *Sweep) apply(v step.Step) {
 	switch v.Name {
 	case readDef.Name:
-		s.Read = Read{Rate: v.Float("rate"), Variable: v.Text("variable"), Orientation: v.Text("orientation"),
-			Unit: v.Text("unit"), Sets: textsOrNil(v, "sets"), Channels: textsOrNil(v, "channels")}
-		if s.Read.Orientation == auto {
-			s.Read.Orientation = ""
-		}
+		s.Read.apply(v)
+	case columnsDef.Name:
+		s.Read.applyColumns(v)
 	case labelsDef.Name:
 		s.Labels = Labels{Rule: v.Text("rule"), Margin: v.Float("margin"), Early: v.Float("early"),
 			Horizon: v.Float("horizon"), Period: v.Float("period"), Gap: v.Float("gap")}

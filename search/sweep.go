@@ -48,6 +48,14 @@ type Read struct {
 	Rate                        float64
 	Variable, Orientation, Unit string
 	Sets, Channels              []string
+
+	// Columns gives, by role, the name or number of a column in seizure logs and manifests.
+	Columns        map[string]string
+	IgnoredColumns []string
+	// Seizures and NotSeizures are texts in logs and annotations that do and do not mean a seizure.
+	Seizures, NotSeizures []string
+	// Times and Dates say how a log's are meant, and Sheet which sheet of a workbook to read.
+	Times, Dates, Sheet string
 }
 
 // Labels says how windows get their labels. Times are in seconds.

@@ -30,8 +30,9 @@ func (s *Sweep) TrialYAML(t Trial) string {
 	if s.Holdout != "" {
 		line("holdout", textYAML(s.Holdout))
 	}
-	section(readDef, map[string]any{"rate": s.Read.Rate, "variable": s.Read.Variable, "orientation": s.Read.Orientation,
-		"unit": s.Read.Unit, "sets": s.Read.Sets, "channels": s.Read.Channels})
+	read, columns := s.Read.values()
+	section(readDef, read)
+	section(columnsDef, columns)
 	section(labelsDef, map[string]any{"rule": s.Labels.Rule, "margin": s.Labels.Margin, "early": s.Labels.Early,
 		"horizon": s.Labels.Horizon, "period": s.Labels.Period, "gap": s.Labels.Gap})
 	section(spansDef, map[string]any{"before": writtenSpan(s.Spans.Before), "after": writtenSpan(s.Spans.After),

@@ -42,6 +42,7 @@ func (o *sweepOptions) declare(f *pflag.FlagSet) {
 	f.IntVar(&o.top, "top", 10, "the rows of each leaderboard in a table; 0 is all")
 	o.format = formatFlag(f, "table", "json", "csv")
 	scanFlags(f, &o.Read)
+	labelFlags(f, &o.Read.Labels)
 }
 
 func (a *app) run() *cobra.Command {

@@ -395,3 +395,16 @@ space:
 		t.Errorf("seven rules give %d patterns of alarms, so some rule is not tested", len(patterns))
 	}
 }
+
+func TestASeizureListedOnlyWhereItBeganRunsOnIntoTheNextFiles(t *testing.T) {
+	d := newDesk(t)
+	d.writeCut("rat", newTrace(9, 300, 50, 200), 0, 55*traceRate, 60*traceRate)
+	const header = "onset\tduration\teventType\n"
+	d.write("rat/log0.tsv", header+"50\t16\tsz\n")
+	d.write("rat/log1.tsv", header)
+	d.write("rat/log2.tsv", header+"140\t16\tsz\n")
+	in := decoded[study.Inspection](d, "inspect", d.path("rat"))
+	if s := in.Subjects[0]; s.Seizures != 2 || len(s.Folds) != 2 || s.Folds[0].Positive != 16 {
+		t.Errorf("%+v", s)
+	}
+}

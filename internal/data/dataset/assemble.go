@@ -41,6 +41,7 @@ func (s *scanner) assemble(set *Set, entries []*entry) error {
 	set.Placed = map[string]string{}
 	for subject := range runsOf(entries, func(e *entry) string { return e.subject }) {
 		s.groupOverlaps(subject)
+		s.checkLatencies(subject)
 		s.compareClasses(subject)
 		if source := s.placeInTime(subject); source != "" {
 			set.Placed[subject[0].subject] = source

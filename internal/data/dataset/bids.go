@@ -2,7 +2,9 @@ package dataset
 
 import (
 	"cmp"
+	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -13,6 +15,7 @@ import (
 	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/sheet"
+	"github.com/szsweep/szsweep/internal/lib/channel"
 	"github.com/szsweep/szsweep/internal/lib/clock"
 	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/text"
@@ -81,7 +84,7 @@ func isBIDSTable(file string) bool {
 type bidsReader struct {
 	*scanner
 	tables   map[string][]string // by folder
-	leaveOut map[string]map[string]string
+	channels map[string]*channelTable
 	times    map[string]map[string]format.Optional // by file, and then by a recording's stem
 	errs     map[string]error
 }
@@ -89,7 +92,7 @@ type bidsReader struct {
 // readBIDS tells each BIDS recording which channels to leave out, and when it was made.
 func (s *scanner) readBIDS(entries []*entry) {
 	b := &bidsReader{
-		s, map[string][]string{}, map[string]map[string]string{}, map[string]map[string]format.Optional{}, map[string]error{},
+		s, map[string][]string{}, map[string]*channelTable{}, map[string]map[string]format.Optional{}, map[string]error{},
 	}
 	for _, e := range entries {
 		if !bidsName.MatchString(path.Base(e.path)) {
@@ -97,12 +100,14 @@ func (s *scanner) readBIDS(entries []*entry) {
 		}
 		channels, scans := b.nearest(e.path, "channels.tsv"), b.nearest(e.path, "scans.tsv")
 		if _, done := b.errs[channels]; channels != "" && !done {
-			b.leaveOut[channels], b.errs[channels] = b.readChannels(channels)
+			b.channels[channels], b.errs[channels] = b.readChannels(channels)
 		}
 		if _, done := b.errs[scans]; scans != "" && !done {
 			b.times[scans], b.errs[scans] = b.readScans(scans)
 		}
-		e.hints.LeaveOut, e.acquired = b.leaveOut[channels], b.times[scans][events.Stem(e.path)]
+		if e.channels, e.acquired = b.channels[channels], b.times[scans][events.Stem(e.path)]; e.channels != nil {
+			e.hints.LeaveOut = e.channels.reasons
+		}
 		e.err = cmp.Or(b.errs[channels], b.errs[scans])
 	}
 }
@@ -163,8 +168,40 @@ func (b *bidsReader) readTable(file string, names ...string) (s *sheet.Sheet, co
 	return s, columns, nil
 }
 
-// readChannels returns the reason to leave out each channel that is bad, or not of the brain.
-func (b *bidsReader) readChannels(file string) (map[string]string, error) {
+// channelTable is a channels.tsv.
+type channelTable struct {
+	names   []string
+	reasons map[string]string // to leave out each channel that is bad, or not of the brain
+}
+
+// matchChannels deals with the channels that a file spells otherwise than its channels.tsv, or that the table lacks.
+func (s *scanner) matchChannels(ctx context.Context, entries []*entry) error {
+	var again []*entry
+	for _, e := range entries {
+		if e.channels == nil || e.err != nil || len(s.Channels) > 0 {
+			continue
+		}
+		rows, unlisted := channel.Match(e.facts.Channels, e.channels.names)
+		if len(unlisted) > 0 {
+			s.warn(e.path, "channels.tsv does not list "+text.List(unlisted, 8)+", which are read as EEG; add them to it")
+		}
+		reasons := maps.Clone(e.channels.reasons)
+		for i, row := range rows {
+			if row >= 0 && reasons[e.channels.names[row]] != "" {
+				reasons[e.facts.Channels[i]] = reasons[e.channels.names[row]]
+			}
+		}
+		if len(reasons) > len(e.channels.reasons) {
+			e.hints.LeaveOut, again = reasons, append(again, e)
+		}
+	}
+	if len(again) == 0 {
+		return nil
+	}
+	return s.probeAll(ctx, again)
+}
+
+func (b *bidsReader) readChannels(file string) (*channelTable, error) {
 	s, columns, err := b.readTable(file, "name", "type", "status")
 	if err != nil {
 		return nil, err
@@ -174,16 +211,17 @@ func (b *bidsReader) readChannels(file string) (map[string]string, error) {
 	if !typed && columns[1] >= 0 {
 		b.warn(file, "it gives no channel the type EEG, so its types are not used; name the channels to read with --channels")
 	}
-	reasons := map[string]string{}
+	table := &channelTable{reasons: map[string]string{}}
 	for _, row := range s.Rows {
+		table.names = append(table.names, row.Cell(columns[0]))
 		switch name, kind := row.Cell(columns[0]), row.Cell(columns[1]); {
 		case typed && !text.Missing(kind) && !isBrain(row):
-			reasons[name] = fmt.Sprintf("channels.tsv gives it the type %.20s", kind)
+			table.reasons[name] = fmt.Sprintf("channels.tsv gives it the type %.20s", kind)
 		case text.Key(row.Cell(columns[2])) == "bad":
-			reasons[name] = "channels.tsv marks it as bad"
+			table.reasons[name] = "channels.tsv marks it as bad"
 		}
 	}
-	return reasons, nil
+	return table, nil
 }
 
 // readScans returns when each recording was made, in seconds from 1970.

@@ -281,6 +281,8 @@ func (o *sorter) sortByContent(file string) {
 		o.safeList = file
 	case k == kindKey && file != o.only:
 		o.skip(file, "a contest's key or submission")
+	case k == kindManifest && o.partial && isManifestName(file):
+		o.pass(file, o.manifests[0]+" is read in its place; remove one, or give the path of the one to read")
 	case k == kindManifest && o.partial:
 		o.skip(file, "another manifest")
 	case k == kindManifest:

@@ -112,3 +112,28 @@ func FuzzPiece(f *testing.F) {
 		}
 	})
 }
+
+// FuzzLabelTables covers manifests, and the tables of BIDS and of the Melbourne contest.
+func FuzzLabelTables(f *testing.F) {
+	f.Add("path;animal;label;start;date;events;end\na.edf;s;1;22:00;05/03/2024;0:01-0:02;9\nb;S;;45356.4;;;\n")
+	f.Add("name\ttype\tstatus\tfilename\tacq_time\nC3\tEEG\tbad\teeg/a.edf\t1920-01-01T10:00:00Z\n")
+	f.Add("image,class,safe\n1_1_0.mat,0,1\n")
+	name := filepath.Join(f.TempDir(), "x.tsv")
+	f.Fuzz(func(t *testing.T, content string) {
+		must(t, os.WriteFile(name, []byte(content), 0o644))
+		s, only, err := newScanner(name, Options{})
+		must(t, err)
+		_, manifestErr := s.readManifest(only)
+		_, channelsErr := (&bidsReader{scanner: s}).readChannels(only)
+		_, scansErr := (&bidsReader{scanner: s}).readScans(only)
+		var listErr error
+		if k, _ := s.kindOf(only); k == kindSafeList {
+			listErr = s.applySafeList(&folder{safeList: only})
+		}
+		for _, err := range []error{manifestErr, channelsErr, scansErr, listErr} {
+			if err != nil {
+				refused(t, err, only)
+			}
+		}
+	})
+}

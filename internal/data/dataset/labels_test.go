@@ -189,7 +189,7 @@ func TestSidecarsOfPublishedDataSets(t *testing.T) {
 func TestBIDSInFull(t *testing.T) {
 	const dir, seizure = "sub-1/ses-1/eeg/sub-1_ses-1_task-a_", "onset\tduration\ttrial_type\n2\t3\tseizure\n"
 	run := func(offset float64) string {
-		spec := withSignals(signals(4, "C3", "P3", "X1"))
+		spec := withSignals(signals(4, "C3", "P3", "EEG x1-REF"))
 		spec.offset = offset
 		return spec.file(t)
 	}
@@ -207,7 +207,7 @@ func TestBIDSInFull(t *testing.T) {
 	equal(t, "seizures", seizuresOf(set), "sub-1_ses-1_task-a_run-2_eeg.edf[] sub-1_ses-1_task-a_run-1_eeg.edf[{2 3}] sub-1_ses-1_task-b_run-1_eeg.edf[{4 1}]")
 	equal(t, "starts and channels", []any{starts(set), set.Placed["sub-1"], set.Recordings[0].Channels}, []any{[]float64{0, 60, 86400}, byScans, []string{"C3"}})
 	warned(t, set)
-	for _, part := range []string{"P3 channels.tsv marks it as bad", "X1 channels.tsv gives it the type TRIG", "another modality than EEG {[sub-1/ses-1/ecg/"} {
+	for _, part := range []string{"P3 channels.tsv marks it as bad", "x1-REF channels.tsv gives it the type TRIG", "another modality than EEG {[sub-1/ses-1/ecg/"} {
 		if !strings.Contains(fmt.Sprint(set.Unused), part) {
 			t.Errorf("%v lacks %q", set.Unused, part)
 		}
@@ -275,6 +275,10 @@ func TestManifestsAsPeopleWriteThem(t *testing.T) {
 	warned(t, set, "differ only in case or spaces")
 	warned(t, read("path,subject\nrat1.edf,rat_01\nrat2.edf,rat 1\n", Options{}), "look alike")
 	warned(t, read("path\nrat1.edf\n", Options{}), "rat2.edf", "no row for it")
+
+	set = read("path,start\nrat1.edf,45356.375\nrat2.edf,45356.4166666667\n", Options{})
+	equal(t, "starts as counts of days", starts(set), []float64{0, 3600})
+	warned(t, read("path,label,latency\nrat1.edf,ictal,0\nrat2.edf,ictal,300\n", Options{}), "parts of the same seizures")
 
 	const odd = "path,specimen,session\nrat1.edf,a,1\nrat2.edf,b,1\n"
 	warned(t, read(odd, Options{}), `"specimen"`, `"session"`, "--column")

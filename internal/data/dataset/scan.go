@@ -37,6 +37,8 @@ type entry struct {
 	stated                format.Optional // its length, by a manifest
 	hints                 format.Hints
 
+	channels *channelTable // of a BIDS recording
+
 	start      format.Optional // by a manifest; in the end, from its subject's first recording
 	dated      format.Optional // that start, if it is in seconds from 1970
 	acquired   format.Optional // its start by scans.tsv
@@ -158,6 +160,9 @@ func (s *scanner) read(ctx context.Context, a *annotator, failures *[]error) ([]
 	}
 	s.readBIDS(entries)
 	if err := s.probeAll(ctx, entries); err != nil {
+		return nil, err
+	}
+	if err := s.matchChannels(ctx, entries); err != nil {
 		return nil, err
 	}
 	if err := s.leaveOutMarkers(ctx, entries); err != nil {

@@ -1,6 +1,7 @@
 package events
 
 import (
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -25,10 +26,13 @@ type kinds struct {
 
 // ParseFlag reads a cell that says yes or no.
 func ParseFlag(cell string) (yes, ok bool) {
+	if v, isNumber := text.Decimal(cell); isNumber {
+		return v == 1, v == 1 || v == 0 || v == -1
+	}
 	switch strings.ToLower(cell) {
-	case "1", "1.0", "1,0", "true", "t", "yes", "y", "x", "✓", "✔", "wahr", "vrai", "ja", "oui", "si", "sí":
+	case "true", "t", "yes", "y", "x", "✓", "✔", "wahr", "vrai", "ja", "oui", "si", "sí":
 		return true, true
-	case "0", "0.0", "0,0", "-1", "false", "f", "no", "n", "falsch", "faux", "nein", "non":
+	case "false", "f", "no", "n", "falsch", "faux", "nein", "non":
 		return false, true
 	}
 	return false, false
@@ -37,6 +41,11 @@ func ParseFlag(cell string) (yes, ok bool) {
 func isFlag(cell string) bool { _, ok := ParseFlag(cell); return ok }
 func isNo(cell string) bool   { yes, ok := ParseFlag(cell); return ok && !yes }
 func isYes(cell string) bool  { yes, _ := ParseFlag(cell); return yes }
+
+func isWhole(cell string) bool {
+	v, ok := text.Decimal(cell)
+	return ok && v == math.Trunc(v)
+}
 
 func hasLetters(cell string) bool { return strings.ContainsFunc(cell, unicode.IsLetter) || cell == "?" }
 
@@ -80,18 +89,18 @@ func (k *kinds) findFlags() error {
 		for _, i := range k.candidates(role) {
 			numbers := k.every(i, text.IsNumber) && !k.every(i, isFlag)
 			switch {
-			case numbers && k.some(i, isNo) && !k.counts(i):
-				return k.sheet.Errorf(k.line, "%s holds 0 beside other numbers, so it may or may not say which rows are "+
+			case numbers && !k.counts(i) && (k.some(i, isNo) || !k.every(i, isWhole)):
+				return k.sheet.Errorf(k.line, "%s holds other numbers than 0 and 1, and may or may not say which rows are "+
 					"seizures; give %s with --seizure for each value that is one, or %s%s",
 					k.title(i), k.setting(roleKind, i), k.setting("ignore", i), inColumns)
-			case !numbers && k.some(i, isFlag):
+			case !numbers && k.some(i, isFlag), !k.filled(i) && strings.HasPrefix(text.Key(k.header[i]), "is"):
 				k.roles[i] = role
 			}
 		}
 	}
 	for i, role := range k.roles {
 		if role == roleFlag || role == roleExcluded {
-			k.flags, k.ticked[i] = append(k.flags, i), !k.some(i, isNo) && !k.some(i, text.IsNumber)
+			k.flags, k.ticked[i] = append(k.flags, i), k.filled(i) && !k.some(i, isNo) && !k.some(i, text.IsNumber)
 		}
 	}
 	return nil

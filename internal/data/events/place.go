@@ -117,7 +117,7 @@ func (p *placer) match() error {
 			seen[r.name], strangers = true, append(strangers, cmp.Or(r.file, r.subject))
 		}
 	}
-	if len(strangers) > 0 && !p.own {
+	if len(strangers) > 0 {
 		hint := ""
 		if near, ok := spell.Nearest(strangers[0], unnamed); ok {
 			hint = fmt.Sprintf("; if it means %s, correct it, or that is taken to have none", near)

@@ -27,15 +27,13 @@ func (t *table) assignRoles() error {
 		return err
 	}
 	t.assignByValues()
-	if t.column(roleOnset) < 0 && (len(t.body) > 0 || slices.ContainsFunc(t.header, func(s string) bool { return s != "" })) {
+	if t.column(roleOnset) < 0 {
 		if err := t.assignByShape(); err != nil {
 			return err
 		}
 	}
-	if onset := t.column(roleOnset); onset >= 0 {
-		t.log.times = readHeading(t.header[onset]).times
-		t.log.Explicit = NamesSeizures(t.header[onset])
-	}
+	onset := t.header[t.column(roleOnset)]
+	t.log.times, t.log.Explicit = readHeading(onset).times, NamesSeizures(onset)
 	t.log.byFile = t.column(roleFile) >= 0
 	if t.column(roleLength) >= 0 && t.Times == "" { // SzCORE's format, which prescribes seconds
 		for i, u := range t.units {

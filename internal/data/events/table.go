@@ -164,7 +164,9 @@ func (r *Reader) ReadTable(s *sheet.Sheet) (*Log, error) {
 		return readPerSecond(s)
 	}
 	t := r.newTable(s, true)
-	if len(t.body) > MaxEvents {
+	if len(s.Rows) == 0 && !t.named {
+		return nil, s.Errorf(1, "the file is empty; export it again, or write the header onset,duration for no seizure")
+	} else if len(t.body) > MaxEvents {
 		return nil, s.Errorf(t.body[MaxEvents].Line, "the file has more than the limit of %d events; split it", MaxEvents)
 	}
 	if err := t.assignRoles(); err != nil {

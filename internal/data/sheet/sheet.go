@@ -134,6 +134,9 @@ func ReadText(name string, r io.Reader) (*Sheet, error) {
 	return s, t.Err()
 }
 
+// wideDigits are those that a keyboard for Chinese or Japanese types.
+const wideDigits = "０１２３４５６７８９"
+
 // size counts what has been read of a file.
 type size struct{ rows, cells int }
 
@@ -156,6 +159,9 @@ func (s *Sheet) add(line int, cells []string, read *size) (Row, error) {
 	row := Row{line, make([]string, len(cells))}
 	for i, cell := range cells {
 		row.Cells[i] = strings.TrimSpace(cell)
+		if strings.ContainsAny(cell, wideDigits) && strings.Trim(cell, wideDigits+"．：－／　 0123456789.:-/") == "" {
+			row.Cells[i] = Plain(cell)
+		}
 	}
 	s.Rows = append(s.Rows, row)
 	return row, nil

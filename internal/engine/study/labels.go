@@ -2,12 +2,35 @@ package study
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/lib/text"
+	"github.com/szsweep/szsweep/search"
 )
+
+// withWritten adds to the flags' rules for logs those of a sweep file. A flag wins where both speak.
+func withWritten(flags events.Rules, file search.Read) events.Rules {
+	r := flags
+	if r.Columns = maps.Clone(file.Columns); r.Columns == nil {
+		r.Columns = flags.Columns
+	} else {
+		maps.Copy(r.Columns, flags.Columns)
+	}
+	r.Ignore = slices.Concat(flags.Ignore, file.IgnoredColumns)
+	without := func(texts, overruled []string) []string {
+		return slices.DeleteFunc(slices.Clone(texts), func(t string) bool { return slices.Contains(overruled, t) })
+	}
+	r.Seizures = slices.Concat(flags.Seizures, without(file.Seizures, flags.Others))
+	r.Others = slices.Concat(flags.Others, without(file.NotSeizures, flags.Seizures))
+	inherit(&r.Times, file.Times)
+	inherit(&r.Dates, file.Dates)
+	inherit(&r.Sheet, file.Sheet)
+	return r
+}
 
 // unplacedWarnings names the subjects for which forecasting would miss what a seizure's file does not hold itself.
 func unplacedWarnings(set *dataset.Set, targets []string) []string {

@@ -105,6 +105,7 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 	o := req.Scan
 	o.Subjects, o.Sets, o.SkipUnlabelled = sweep.Subjects, sweep.Read.Sets, key == ""
 	Inherit(&o, written(sweep.Read))
+	o.Labels = withWritten(o.Labels, sweep.Read)
 	set, err := dataset.Scan(ctx, path, o)
 	if err != nil {
 		return nil, "", err
