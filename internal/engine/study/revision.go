@@ -47,7 +47,7 @@ type Revision struct {
 	// Read is what the manifest, the flags and the sweep file said about how to read the data.
 	Read recording.Reading `json:"read,omitzero"`
 	// Recordings are the labelled ones, then the test clips that Key labels.
-	Recordings []dataset.Recording `json:"recordings"`
+	Recordings []recording.Recording `json:"recordings"`
 	// Key labels test clips by their path: "interictal", "ictal", "early" or "preictal".
 	Key      map[string]string `json:"key,omitempty"`
 	Warnings []string          `json:"warnings,omitempty"`
@@ -121,7 +121,7 @@ func Load(ctx context.Context, req Request) (r *Revision, root string, err error
 			return nil, "", fault.Inputf("%s: %w", keyWhere, err)
 		}
 	}
-	r.Recordings = slices.DeleteFunc(r.Recordings, func(rec dataset.Recording) bool { return rec.Unlabelled && r.Key[rec.Path] == "" })
+	r.Recordings = slices.DeleteFunc(r.Recordings, func(rec recording.Recording) bool { return rec.Unlabelled && r.Key[rec.Path] == "" })
 	return r, set.Root, r.chooseAutomatic(sweep)
 }
 
@@ -207,13 +207,13 @@ func relative(base, path string) string {
 }
 
 // Targets returns the targets that the recordings' labels allow.
-func Targets(recordings []dataset.Recording) []string {
+func Targets(recordings []recording.Recording) []string {
 	var seizure, early, preictal bool
 	for i := range recordings {
 		r := &recordings[i]
-		seizure = seizure || r.Label == dataset.Ictal || len(r.Events) > 0
-		early = early || (r.Label == dataset.Ictal && r.Latency != nil)
-		preictal = preictal || r.Label == dataset.Preictal
+		seizure = seizure || r.Label == recording.Ictal || len(r.Events) > 0
+		early = early || (r.Label == recording.Ictal && r.Latency != nil)
+		preictal = preictal || r.Label == recording.Preictal
 	}
 	var targets []string
 	if seizure || !preictal {
