@@ -40,6 +40,10 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 	output := &checkedWriter{w: out}
 	a := &app{in: in, out: output, err: errOut}
 	defer func() { a.client().Close() }()
+	running, end := context.WithCancel(context.Background())
+	defer end()
+	ctx, interrupt := context.WithCancel(ctx)
+	defer interrupt()
 	begun := false
 	root := &cobra.Command{
 		Use:     "szsweep",
@@ -48,7 +52,11 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 		Version: szsweep.Version(), SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
 			begun = true
-			return a.load(cmd)
+			err := a.load(cmd)
+			if a.parent != 0 {
+				go a.watchParent(running, interrupt)
+			}
+			return err
 		},
 	}
 	a.declare(root.PersistentFlags())
@@ -59,7 +67,7 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 		{"Sweep", []*cobra.Command{a.demo(), a.run(), a.initFile(), a.list()}},
 		{"Data", []*cobra.Command{a.inspect(), a.features(), a.simulate(), a.cluster()}},
 		{"Results", []*cobra.Command{a.leaderboard(), a.show(), a.scores(), a.compare(), a.report(), a.dashboard(), a.score()}},
-		{"Models", []*cobra.Command{a.predict(), a.model(), a.export(), a.detect()}},
+		{"Models", []*cobra.Command{a.predict(), a.model(), a.export(), a.detect(), a.szcore()}},
 		{"Cluster", []*cobra.Command{a.coordinator(), a.worker(), a.submit(), a.status(), a.cancel(), a.doctor()}},
 		{"Upkeep", []*cobra.Command{a.delete(), a.gc(), a.plugin()}},
 	} {
@@ -69,6 +77,7 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 			root.AddCommand(cmd)
 		}
 	}
+	a.addCompletions(root)
 	root.SetArgs(args)
 	root.SetOut(output)
 	root.SetErr(errOut)
@@ -83,7 +92,10 @@ func execute(ctx context.Context, args []string, in io.Reader, out, errOut io.Wr
 	case ctx.Err() != nil && errors.Is(err, context.Cause(ctx)):
 		err = errors.New("interrupted")
 	}
-	if fmt.Fprintln(errOut, "szsweep: "+render.Plain(err.Error())); fault.IsInput(err) {
+	if text := render.Plain(err.Error()); !a.tell(message{Kind: "error", Text: text}) {
+		fmt.Fprintln(errOut, "szsweep: "+text)
+	}
+	if fault.IsInput(err) {
 		return 2
 	}
 	return 1
@@ -101,6 +113,8 @@ func takes(least, most int) cobra.PositionalArgs {
 
 func (a *app) warn(warnings ...string) {
 	for _, w := range warnings {
-		fmt.Fprintln(a.err, "warning: "+render.Plain(w))
+		if text := render.Plain(w); !a.tell(message{Kind: "warning", Text: text}) {
+			fmt.Fprintln(a.err, "warning: "+text)
+		}
 	}
 }

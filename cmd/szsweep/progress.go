@@ -25,17 +25,21 @@ type progress struct {
 	screen   *mpb.Progress
 	bar      *mpb.Bar
 	text     atomic.Value
+	tell     func(message) bool // set if a program shows the progress
 }
 
 const (
-	barSteps     = 1000
-	barDelay     = 300 * time.Millisecond
-	lineInterval = 5 * time.Second
+	barSteps        = 1000
+	barDelay        = 300 * time.Millisecond
+	lineInterval    = 5 * time.Second
+	messageInterval = 100 * time.Millisecond
 )
 
 func (a *app) newProgress(title string) *progress {
 	p := &progress{w: a.err, title: title, next: time.Now().Add(lineInterval)}
-	if f, ok := a.err.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
+	if a.parent != 0 {
+		p.tell, p.next = a.tell, time.Time{}
+	} else if f, ok := a.err.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
 		p.terminal, p.next = true, time.Now().Add(barDelay)
 	}
 	return p
@@ -47,6 +51,11 @@ func (p *progress) count(done, total int, unit string) {
 
 func (p *progress) show(share float64, text string) {
 	if time.Now().Before(p.next) {
+		return
+	}
+	if p.tell != nil {
+		p.next = time.Now().Add(messageInterval)
+		p.tell(message{Kind: "progress", Text: render.Plain(text), Stage: p.title, Share: &share})
 		return
 	}
 	text = render.Plain(fmt.Sprintf("%3.0f%%  %s", 100*share, text))

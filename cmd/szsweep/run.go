@@ -29,6 +29,7 @@ type sweepOptions struct {
 	szsweep.Sweep
 	format *choice
 	top    int
+	keys   string
 	// demo ends the run with what to try next, and with the full report in place of the brief one.
 	demo bool
 }
@@ -37,6 +38,7 @@ func (o *sweepOptions) declare(f *pflag.FlagSet) {
 	f.StringVar(&o.Data, "data", "", "the data's `path`, in place of the sweep file's")
 	f.StringVar(&o.Holdout, "holdout", "", "a contest's answer `key`, to score each trial on the test clips too")
 	f.StringVar(&o.Preset, "preset", "", "run a preset on the data; szsweep list names them")
+	f.StringVar(&o.keys, "keys", "", "a `file` of a sweep file's keys, or -, to run on the data; they replace a preset's")
 	f.StringVar(&o.Name, "name", "", "the sweep's name (default: the file's, the preset's or the folder's)")
 	f.StringSliceVar(&o.Scopes, "scope", nil, "personalized, generalized or leave_subject_out, in place of the space's scopes")
 	f.IntVar(&o.top, "top", 10, "the rows of each leaderboard in a table; 0 is all")
@@ -56,7 +58,10 @@ func (a *app) run() *cobra.Command {
 		Example: "  szsweep run clips/\n  szsweep run clips/ --preset fitzgerald\n  szsweep run sweep.yaml --dry-run",
 		Args:    takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o.Path = args[0]
+			o, err := o.sweep(args[0], a.in)
+			if err != nil {
+				return err
+			}
 			if dryRun {
 				return a.preview(cmd.Context(), o)
 			}

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -16,7 +18,10 @@ func (a *app) submit() *cobra.Command {
 		Short: "Upload a sweep's data, once, and start it on a cluster",
 		Args:  takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o.Path = args[0]
+			o, err := o.sweep(args[0], a.in)
+			if err != nil {
+				return err
+			}
 			s, err := a.client().Submit(cmd.Context(), o.Sweep)
 			if err != nil {
 				return err
@@ -26,6 +31,11 @@ func (a *app) submit() *cobra.Command {
 			switch {
 			case wait:
 				status, err := s.Wait(cmd.Context())
+				if cmd.Context().Err() != nil && a.parent != 0 && !a.orphaned() {
+					// A program that interrupts its call means the sweep to stop, as it would on one machine.
+					_, err = a.client().Cancel(context.WithoutCancel(cmd.Context()), s.Status.Name)
+					return cmp.Or(err, context.Cause(cmd.Context()))
+				}
 				return a.printOutcome(cmd.Context(), status, err, o)
 			case o.format.value == "json":
 				return render.JSON(a.out, s.Status)
