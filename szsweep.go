@@ -17,8 +17,8 @@ import (
 
 const (
 	module = "github.com/szsweep/szsweep"
-	// checkoutVersion is the version of a build from a checkout.
-	checkoutVersion = "0.1.0"
+	// checkoutVersion is the version of a build from a checkout, and of the wheels and archives that are made of one.
+	checkoutVersion = "0.2.0"
 )
 
 // Version returns the version of szsweep that this program was built with.
