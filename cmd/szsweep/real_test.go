@@ -50,9 +50,12 @@ func TestSubmissionsForDog1(t *testing.T) {
 		t.Errorf("%d clips score %.4f", r.Clips, *r.Mean)
 	}
 	d.ok("run", data, "--preset", "hills")
-	r = score("hills")
-	d.near("hills, seizure", *r.AUC["seizure"], 0.997, 0.005)
-	d.near("hills, early", *r.AUC["early"], 0.993, 0.005)
+	hills := score("hills")
+	d.near("hills, seizure", *hills.AUC["seizure"], 0.997, 0.005)
+	d.near("hills, early", *hills.AUC["early"], 0.993, 0.005)
+	if *r.Mean < *hills.Mean {
+		t.Errorf("the default scores %.4f, and the contest's winner %.4f", *r.Mean, *hills.Mean)
+	}
 }
 
 func TestScopesOnCHBMIT(t *testing.T) {
