@@ -8,7 +8,8 @@ read: {sets: [E, B, C]}         # ictal, healthy and interictal
 targets: [seizure]
 
 space:
-  preprocess: {lowpass: {hz: 40, transition: 10}}   # the paper gives only the cutoff
+  # The paper gives its filter's cutoff and no more. A steep filter shapes every window's coefficients alike.
+  preprocess: [none, lowpass: {hz: 40, transition: 10}]
   window: {min: 1s, max: 2s, step: 100ms}
   step: 500ms
   features:

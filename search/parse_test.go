@@ -203,7 +203,7 @@ func TestSavedInOtherWays(t *testing.T) {
 }
 
 func TestPresets(t *testing.T) {
-	want := map[string]int64{"course": 6, "course-cnn": 4, "fitzgerald": 24, "hills": 1, "kim-rosen": 132, "muddireddy": 27, "saulnier-pineau": 6}
+	want := map[string]int64{"course": 6, "course-cnn": 4, "fitzgerald": 24, "hills": 1, "kim-rosen": 264, "muddireddy": 27, "saulnier-pineau": 6}
 	got := map[string]int64{}
 	for _, name := range examples.Names() {
 		src, _ := examples.Preset(name)

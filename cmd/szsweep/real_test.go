@@ -101,8 +101,8 @@ func TestEveryPresetRuns(t *testing.T) {
 		t.Run(preset, func(t *testing.T) {
 			d := newDesk(t)
 			o := decoded[outcome](d, "run", data(d), "--preset", preset)
-			// As its file says, kim-rosen skips line_length with 5 and 10 components, for each of 11 windows.
-			skipped := map[string]int{"kim-rosen": 22}[preset]
+			// As its file says, kim-rosen skips line_length with 5 and 10 components, for each of 11 windows and both filters.
+			skipped := map[string]int{"kim-rosen": 44}[preset]
 			for _, s := range o.Skipped {
 				skipped -= s.Trials
 			}
