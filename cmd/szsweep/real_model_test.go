@@ -11,6 +11,7 @@ import (
 	"github.com/szsweep/szsweep"
 	"github.com/szsweep/szsweep/internal/data/contest"
 	"github.com/szsweep/szsweep/internal/data/dataset"
+	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/format/mat"
 	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/testenv"
@@ -31,7 +32,7 @@ func (d *desk) cutIntoClips(path string) string {
 	key.WriteString("clip,seizure,early\n")
 	counts, bit := map[string]int{}, map[bool]int{true: 1}
 	for _, r := range set.Recordings {
-		reader, err := dataset.Open(set.Root, &r)
+		reader, err := format.Open(set.Root, &r)
 		d.must(err)
 		kind, ictal, rate := r.Label, r.Label == recording.Ictal, int(r.Rate)
 		if own := groups[r.Subject]; slices.Index(own, r.Group) >= (len(own)+1)/2 {
