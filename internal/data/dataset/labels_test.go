@@ -112,6 +112,7 @@ func TestWhichLogIsWhose(t *testing.T) {
 		{tree{"a.csv": "file,start,end\nrat1,5,9\n", "b.csv": "file,start,end\nrat2,7,8\n"}, both, ""},
 		{tree{"events.csv": "file,seizure,start,end\nrat1.edf,1,5,9\nrat2.edf,2,7,8\n"}, both, ""},
 		{tree{"events.csv": "start,end\n2024-03-05 09:00:05,09:00:09\n2024-03-05 10:00:07,10:00:08\n"}, both, ""},
+		{tree{"events.csv": "rat,start,end\n1,5,9\n2,7,8\n"}, both, ""},
 		{tree{"events.csv": log}, "rat1.edf unlabelled rat2.edf unlabelled", "add a column file"},
 		{tree{"artifacts.csv": "file,start,end\nrat1,5,9\n"}, "rat1.edf unlabelled rat2.edf unlabelled", "artifacts.csv: passed over"},
 		{tree{"rat1_events.csv": log, "events.csv": "file,start,end\nrat1,50,90\n"}, "rat1.edf[{5 4}] rat2.edf[]", "those in events.csv differ"},

@@ -164,6 +164,9 @@ func TestWhichRowsAreSeizures(t *testing.T) {
 		{content: "start,end,notes\n2,5,not a seizure\n20,30,\n", want: one},
 		{content: "start,end,notes\n2,5,unsure\n20,30,\n", want: `"unsure" (1)`},
 		{content: "start,end,type,notes\n2,5,sz,false positive\n", want: `"false positive" (1)`},
+		{content: "start,end,notes\n2,5,eyes closed\n20,30,chewing artefact\n", want: "no row is clearly a seizure"},
+		{content: "start,end,notes\n2,5,grooming\n20,30,\n", want: `[[{2 3} {20 10}]] ! "grooming" (1)`},
+		{content: "start,end,stage\n2,5,wake\n20,30,ictal\n", want: one},
 		{content: "start,end,cage\n20,30,7\n", want: one + ` ! columns that are not read: "cage"`},
 	}, hour)
 }
@@ -177,6 +180,7 @@ func TestUnits(t *testing.T) {
 		{content: "Start [min],Duration [s]\n0.5,30\n", want: want},
 		{content: "start,end\nmin,min\n0.5,1\n", want: want},
 		{content: "start,end\n30 s,1 min\n", want: want},
+		{content: "start,end,unit\n0.5,1,min\n", want: want},
 		{content: "Beginn;Dauer\n30;30\n", want: want},
 		{content: "a,b\n0.5,1\n", want: want, rules: Rules{Times: "minutes", Columns: map[string]string{"onset": "a", "end": "2"}}},
 		{content: "onset (min),duration\n0.5,30\n", want: "the duration states no unit"},
@@ -243,6 +247,7 @@ func TestALogOfSeveralRecordings(t *testing.T) {
 		{content: "file,start,end\nB.EDF,30,50\na,,\n", want: "[[] [{30 20}]]"},
 		{content: "which,start,end\nb.edf,30,50\n", want: "[[] [{30 20}]]"},
 		{content: "file,start,end\nc.edf,30,50\n", want: "[[] []] ! c.edf, which is not among the recordings"},
+		{content: "rat,start,end\nR7,10:00:30,10:00:50\n", want: `[[] [{30 20}]] ! calls its subject "R7"`},
 		{content: "rat,start,end\nb,30,50\n", want: "[[] [{30 20}]]"},
 	}, hour, at("b.edf", "2024-03-05 10:00:00", 3600))
 	check(t, []logCase{

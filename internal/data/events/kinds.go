@@ -1,6 +1,7 @@
 package events
 
 import (
+	"fmt"
 	"math"
 	"path/filepath"
 	"slices"
@@ -67,6 +68,9 @@ func (t *table) findKinds() (*kinds, error) {
 			return nil, t.sheet.Errorf(t.line, "%s says yes or no, and may say which rows are seizures; give %s if it "+
 				"does, or %s%s", t.title(i), t.setting(roleFlag, i), t.setting("ignore", i), inColumns)
 		case t.some(i, hasLetters):
+			if err := k.checkNotes(i); err != nil {
+				return nil, err
+			}
 			if k.notes = append(k.notes, i); rankAs(roleNote, title) >= 0 {
 				t.roles[i] = roleNote
 			}
@@ -75,6 +79,31 @@ func (t *table) findKinds() (*kinds, error) {
 	t.log.Explicit = t.log.Explicit || len(k.flags) > 0 ||
 		len(k.kind) > 0 && (k.binary || k.typed || t.some(k.kind[0], k.namesSeizure))
 	return k, nil
+}
+
+// checkNotes doubts a column whose texts name other events, in a log with nothing else to say what its rows are.
+// "Grooming" may be what the row is, or what the animal did as its seizure began.
+func (k *kinds) checkNotes(column int) error {
+	isEvent := func(cell string) bool { return k.meaningOf(cell).event }
+	if len(k.kind)+len(k.flags) > 0 || !k.some(column, isEvent) {
+		return nil
+	}
+	var texts tally
+	plain := false
+	for _, row := range k.body {
+		if cell := row.Cell(column); isEvent(cell) {
+			texts.add(Text{Text: cell, Count: 1})
+		} else {
+			plain = plain || !k.meaningOf(cell).denies
+		}
+	}
+	question := fmt.Sprintf("%s has %s; give %s if it says what the rows are, or %s if they are seizures%s",
+		k.title(column), ListTexts(texts.texts), k.setting(roleKind, column), k.setting("ignore", column), inColumns)
+	if !plain {
+		return k.sheet.Errorf(k.line, "no row is clearly a seizure: %s", question)
+	}
+	k.log.doubt("rows with these notes are taken for seizures: %s", question)
+	return nil
 }
 
 func (k *kinds) namesSeizure(cell string) bool {
@@ -147,9 +176,8 @@ func (k *kinds) orderKinds(named []int) []int {
 		return slices.Concat(named[first:first+1], named[:first], named[first+1:])
 	}
 	for i, role := range k.roles {
-		unrelated := rankAs(roleHarmless, k.header[i]) >= 0 && rankAs(roleFlag, k.header[i]) < 0
 		isBare := func(cell string) bool { m := k.meaningOf(cell); return m.bare && !m.implied }
-		if role == "" && len(k.flags) == 0 && !unrelated && k.some(i, isBare) {
+		if role == "" && len(k.flags) == 0 && k.some(i, isBare) {
 			return append([]int{i}, named...)
 		}
 	}

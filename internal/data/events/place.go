@@ -90,10 +90,15 @@ func (p *placer) match() error {
 	if !p.NamesRecordings() {
 		names = []name{{}}
 	}
+	isOthers := func(r Recording) bool { return r.Subject != p.recordings[0].Subject }
 	for _, n := range names {
 		found := m.find(n)
-		if n.file == "" && len(found) == 0 && len(names) == 1 && (p.own || len(p.recordings) == 1) {
+		if n.file == "" && len(found) == 0 && len(names) == 1 && (p.own || !slices.ContainsFunc(p.recordings, isOthers)) {
 			found = m.all // a lone subject, under another name than its folder's
+			if len(found) > 1 && !p.own {
+				p.doubt("it is taken to be about all the recordings of %s, though it calls its subject %.40q",
+					p.recordings[0].Subject, n.subject)
+			}
 		}
 		if n.file != "" && len(found) > 1 {
 			return p.errorf(0, "%s could be %s or %s; write its folder too, or add a column subject",

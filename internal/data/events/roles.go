@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/format"
 	"github.com/szsweep/szsweep/internal/data/sheet"
@@ -26,7 +27,9 @@ func (t *table) assignRoles() error {
 	if err := t.assignByName(roleDate, holdsDates); err != nil {
 		return err
 	}
+	t.completeNumbers()
 	t.assignByValues()
+	t.takeUnitColumn()
 	if t.column(roleOnset) < 0 {
 		if err := t.assignByShape(); err != nil {
 			return err
@@ -113,6 +116,42 @@ func (t *table) assignByValues() {
 			t.roles[i] = roleSubject
 		case t.column(roleDate) < 0 && !t.named && t.every(i, isPlainDate):
 			t.roles[i] = roleDate
+		}
+	}
+}
+
+// completeNumbers turns the 1 in a column "rat" or "night" into rat1 or night1, where the data set has such names.
+func (t *table) completeNumbers() {
+	if t.IsSubject == nil {
+		return
+	}
+	for i, title := range t.header {
+		prefix := strings.TrimSuffix(strings.TrimSuffix(text.Key(title), "id"), "no")
+		completes := func(cell string) bool { return isWhole(cell) && !t.IsSubject(cell) && t.IsSubject(prefix+cell) }
+		if prefix == "" || t.roles[i] != "" && t.roles[i] != roleSubject || !t.mostly(i, completes) {
+			continue
+		}
+		for j, row := range t.body {
+			if isWhole(row.Cell(i)) {
+				t.body[j].Cells = slices.Clone(row.Cells)
+				t.body[j].Cells[i] = prefix + row.Cells[i]
+			}
+		}
+	}
+}
+
+// takeUnitColumn reads a column "unit" that gives one unit of time for all rows.
+func (t *table) takeUnitColumn() {
+	for i, title := range t.header {
+		if t.roles[i] != "" || len(t.body) == 0 || !slices.Contains([]string{"unit", "units", "timeunit"}, text.Key(title)) {
+			continue
+		}
+		u := units[text.Key(t.body[0].Cell(i))]
+		if u != (unit{}) && t.every(i, func(cell string) bool { return units[text.Key(cell)] == u }) {
+			t.roles[i] = "unit"
+			for j := range t.units {
+				t.units[j] = cmp.Or(t.units[j], u)
+			}
 		}
 	}
 }

@@ -25,6 +25,7 @@ type meaning struct {
 	bare    bool // the text names a seizure and says nothing else, as in a column of kinds
 	implied bool // it names only a type of seizure, or a discharge that is one in some species
 	denies  bool // it says that the event is no seizure, or is an artefact
+	event   bool // it names another kind of event, and says little else
 	hedges  bool // it speaks of doubt or of an artefact
 }
 
@@ -69,6 +70,8 @@ var (
 		rearing talk(?:ing)? cough(?:ing)? rest(?:ing)? photic hyperventilation hv ips impedances? impd calibration
 		electrodes? cable lights? recording montage video stimulus stimulation response boundary new_segment bad edge
 		medications? injection spikes? sharps? slowing ieds? spindles?`)
+	circumstance = anyWord(`during while after before with from in on at sleep(?:ing)? asleep a?wake(?:fulness)? drowsy
+		n?rem video`)
 	detail = regexp.MustCompile(`,| (?:with|then|followed|during|while|and|after) `)
 
 	camelCase = regexp.MustCompile(`([a-z])([A-Z])`)
@@ -136,7 +139,7 @@ func judge(cell string) meaning {
 	case named && onlyNames(hedge.ReplaceAllString(whole, "")), misspelt.MatchString(whole):
 		m.verdict = Doubtful
 	case artefact.MatchString(whole), harmless.MatchString(whole) && !named:
-		m.verdict = Other
+		m.verdict, m.event = Other, len(all) <= shortPhrase && !m.hedges && !circumstance.MatchString(whole)
 	default:
 		m.verdict = Unknown
 	}
