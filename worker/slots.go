@@ -26,9 +26,9 @@ type slots struct {
 	waiting, computing float64
 }
 
-// newSlots starts from the guess that a task waits for the store as long as it computes.
+// newSlots starts from the guess that a task waits for the store twice as long as it computes.
 func newSlots(n int) *slots {
-	return &slots{taken: make(chan struct{}, n), waiting: 1e-3, computing: 1e-3}
+	return &slots{taken: make(chan struct{}, n), waiting: 2e-3, computing: 1e-3}
 }
 
 // ahead returns how many tasks to take beyond the slots. It is 0 for long tasks, which would keep another worker from

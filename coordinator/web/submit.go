@@ -59,7 +59,7 @@ func (s *server) missingPieces(_ http.ResponseWriter, r *http.Request) (any, err
 	has := make([]bool, len(sums))
 	group, ctx := errgroup.WithContext(r.Context())
 	group.SetLimit(storeRequests)
-	listed := inventory.New(s.Archive.Store)
+	listed := inventory.New(s.Archive.Store, keys.Signals)
 	for i, sum := range sums {
 		group.Go(func() (err error) {
 			var known bool

@@ -176,3 +176,22 @@ func TestAThousandSubjects(t *testing.T) {
 		t.Errorf("there are %d lines, ending in\n%s", len(rows), strings.Join(rows[len(rows)-3:], "\n"))
 	}
 }
+
+// Each permutation has timelines of its own and the same blocks, which the listing of the empty bucket did not have.
+func TestABucketIsNotAskedForWhatTheSweepKnows(t *testing.T) {
+	l := newLab(t, setup{s3: true, proxied: true, hosted: true, lease: "15s"})
+	file := filepath.Join(t.TempDir(), "permuted.yaml")
+	text := "data: " + filepath.Join(scratch, "clips") + "\ntargets: [seizure]\nspace: {features: se, classifier: logistic}\n"
+	rig.Must(t, os.WriteFile(file, []byte(text+"validation: {folds: 2, permutations: 10}\n"), 0o600))
+	address := rig.FreeAddress(t)
+	l.startWorker("--listen", address)
+	first := l.submitAndWait(file)
+	_, metrics := get(t, "http://"+address+"/metrics", token)
+	if want := fmt.Sprintf("szsweep_worker_attempt_seconds_count %d\n", first.Tasks.Run); !strings.Contains(metrics, want) {
+		t.Errorf("the worker was sent other tasks than the %d that made something:\n%s", first.Tasks.Run, metrics)
+	}
+	pieces, before := len(files(t, filepath.Join(l.storeDir, "signals"))), l.proxy.Requests.Load()
+	if again := l.submitAndWait(file); again.Tasks.Run > 0 || l.proxy.Requests.Load()-before >= int64(pieces) {
+		t.Errorf("with %d pieces stored, %+v took %d requests", pieces, again, l.proxy.Requests.Load()-before)
+	}
+}

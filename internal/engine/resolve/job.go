@@ -58,6 +58,9 @@ func (r *Resolver) run(ctx context.Context, order int64, j job) (reply task.Repl
 		}
 		return reply.Lost != "", err
 	})
+	if err == nil {
+		r.objects.listed.Add(j.outputs)
+	}
 	switch {
 	case reply.Lost != "" && errors.Is(err, errKeepsLosing):
 		r.counts.add(j.kind, api.Tasks{Failed: 1})

@@ -23,7 +23,8 @@ type objects struct {
 }
 
 func newObjects(s *store.Store) *objects {
-	return &objects{store: s, calls: make(chan struct{}, 128), listed: inventory.New(s)}
+	listed := inventory.New(s, keys.Results, keys.Scores, keys.Blocks)
+	return &objects{store: s, calls: make(chan struct{}, 128), listed: listed}
 }
 
 func (o *objects) outage() error { return o.retrier.Outage() }

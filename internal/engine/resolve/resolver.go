@@ -98,7 +98,7 @@ func (r *Resolver) Results(ctx context.Context, req Request, t task.Score) ([]co
 		return nil, err
 	}
 	results := make([]codec.Result, len(outputs))
-	missing, err := r.readResults(ctx, outputs, allIndices(len(outputs)), results, firstRequest)
+	missing, err := r.readResults(ctx, outputs, allIndices(len(outputs)), results)
 	if err != nil {
 		return nil, err
 	}
@@ -132,21 +132,20 @@ func (r *Resolver) Results(ctx context.Context, req Request, t task.Score) ([]co
 				return false, err
 			}
 		}
-		missing, err = r.readResults(ctx, outputs, unsent, results, false)
+		missing, err = r.readResults(ctx, outputs, unsent, results)
 		return len(missing) > 0, err
 	})
 	return results, err
 }
 
 // readResults fills in those of the results at the given indices that the store has, and returns the other indices.
-// With unseen set, the sweep has not had these results made, so one that was not listed is not asked for.
 func (r *Resolver) readResults(
-	ctx context.Context, outputs []keys.Key, indices []int, results []codec.Result, unseen bool,
+	ctx context.Context, outputs []keys.Key, indices []int, results []codec.Result,
 ) (missing []int, err error) {
 	found := make([]bool, len(indices))
 	err = r.objects.each(len(indices), func(i int) error {
 		key := outputs[indices[i]]
-		if has, known := r.objects.listed.Has(ctx, key); unseen && known && !has {
+		if has, known := r.objects.listed.Has(ctx, key); known && !has {
 			return nil
 		}
 		data, err := r.objects.get(ctx, key)

@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 
+"golang.org/x/sync/errgroup"
+
 	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -71,10 +73,10 @@ func (y *History) End(ctx context.Context, h Head, state string, outcome Outcome
 		h.Needs = nil
 	}
 	h.Needs = append(slices.Clip(h.Needs), digest.Bytes(list))
-	if err := y.put(ctx, h, key(Needs, digest.Bytes(list)), list); err != nil {
-		return err
-	}
-	if err := y.put(ctx, h, key(Outcomes, h.Outcome), outcome); err != nil {
+	var puts errgroup.Group
+	puts.Go(func() error { return y.put(ctx, h, key(Needs, digest.Bytes(list)), list) })
+	puts.Go(func() error { return y.put(ctx, h, key(Outcomes, h.Outcome), outcome) })
+	if err := puts.Wait(); err != nil {
 		return err
 	}
 	return y.SetHead(ctx, h)
