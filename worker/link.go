@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/szsweep/szsweep/internal/engine/keys"
+	"github.com/szsweep/szsweep/internal/infra/retry"
 	"github.com/szsweep/szsweep/internal/infra/store"
 	"github.com/szsweep/szsweep/internal/lib/digest"
 	"github.com/szsweep/szsweep/internal/lib/parallel"
@@ -15,6 +16,8 @@ const (
 	nearLatency = 300 * time.Microsecond
 	// mostRequests bounds a worker's requests to a distant store at any one time.
 	mostRequests = 256
+	// longestKept is how long a worker keeps outputs that it cannot write, before it lets another try the task.
+	longestKept = 2 * time.Minute
 )
 
 // rejection is an error of the store in looking for an output or writing it.
@@ -28,6 +31,7 @@ type link struct {
 	store    *store.Store
 	distant  bool
 	requests chan struct{}
+	writes   retry.Retrier
 }
 
 // newLink takes a bucket to be distant, and a folder if it is slow to say that a new name is missing.
@@ -55,6 +59,20 @@ func (l *link) each(ctx context.Context, n int, request func(i int) error) error
 			return context.Cause(ctx)
 		}
 	})
+}
+
+// write calls put until it succeeds, so that a short outage costs no computing.
+func (l *link) write(ctx context.Context, put func() error) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, longestKept)
+	defer cancel()
+	_ = l.writes.Do(ctx, func() error { // The store's own error says more than that time is up.
+		err = put()
+		return err
+	})
+	if err != nil {
+		return rejection{err}
+	}
+	return nil
 }
 
 // lacking returns the indices of the keys that the store does not have.

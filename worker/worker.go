@@ -67,7 +67,7 @@ func Run(ctx context.Context, cfg Config) error {
 	w := newWorker(ctx, cfg)
 	work := queue.WorkConfig{
 		Slots: w.Slots, Memory: cfg.Memory, Log: cfg.Log, Metrics: cfg.Metrics,
-		Version: keys.Build(), ConfirmStore: cfg.Store.Confirm,
+		Version: keys.Build(), ConfirmStore: cfg.Store.Confirm, Outage: w.link.writes.Outage,
 	}
 	if w.link.distant {
 		work.Ahead = w.slots.ahead
@@ -151,8 +151,8 @@ func (w *worker) put(ctx context.Context, key keys.Key, data []byte) error {
 	if key.Kind == keys.Blocks {
 		put = w.Cache.Put
 	}
-	if err := put(ctx, key.String(), data); err != nil {
-		return rejection{err}
+	if err := w.link.write(ctx, func() error { return put(ctx, key.String(), data) }); err != nil {
+		return err
 	}
 	w.Log.Info("computed", "key", key.String(), "bytes", len(data))
 	return nil

@@ -202,3 +202,20 @@ func TestATaskThatWaitsLongForASlotIsHandedBack(t *testing.T) {
 		}))
 	})
 }
+
+func TestOutputsAreKeptThroughAShortOutage(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for outage, want := range map[time.Duration]error{time.Minute: nil, time.Hour: store.ErrRefused} {
+			start := time.Now()
+			err := new(link).write(t.Context(), func() error {
+				if time.Since(start) < outage {
+					return store.ErrRefused
+				}
+				return nil
+			})
+			if !errors.Is(err, want) {
+				t.Errorf("an outage of %v gives %v", outage, err)
+			}
+		}
+	})
+}

@@ -263,3 +263,13 @@ func localRun(b *testing.B) (d *Dispatcher, stop func()) {
 		s.Close()
 	}
 }
+
+func TestOutageThatAHandlerWaitsOutIsAHoldup(t *testing.T) {
+	c, d := newCluster(t, DispatchConfig{Lease: 4 * shortLease}), newDesk()
+	c.join(WorkConfig{Slots: 1, Outage: func() error { return errors.New("store refuses access") }}, d.handle)
+	c.add(Task{ID: "a"})
+	c.awaitHoldup("s", "store refuses access")
+	if other := c.Holdups("other"); other != nil {
+		t.Errorf("another sweep is held up by %q", other)
+	}
+}

@@ -112,19 +112,26 @@ func (d *Dispatcher) Holdups(sweep string) []string {
 	}
 	d.mu.Lock()
 	heard := d.roster.sum(class{}, func(e *entry) int { return max(0, quietBeats+1-e.silent) }) > 0
-	holdups, held := map[string]bool{}, &task{heldAt: d.succeeded}
+	holdups, cause, latest := map[string]bool{}, "", d.succeeded
 	for _, t := range d.tasks {
 		if !slices.Contains(t.callers, sweep) {
 			continue
 		}
-		if t.heldAt.After(held.heldAt) {
-			held = t
+		if t.heldAt.After(latest) {
+			cause, latest = t.heldBy, t.heldAt
 		}
 		if heard && d.roster.capacity(t.home.class) == 0 {
 			holdups["plugin missing: no worker has "+t.Plugin+"; start one with it in --plugins"] = true
 		}
 	}
-	holdups[held.heldBy] = true
+	for _, e := range d.roster.byID {
+		for id := range e.Holds {
+			if t := d.tasks[id]; t != nil && slices.Contains(t.callers, sweep) {
+				cause = cmp.Or(cause, e.Problem)
+			}
+		}
+	}
+	holdups[cause] = true
 	delete(holdups, "")
 	d.mu.Unlock()
 	if !heard {

@@ -39,8 +39,10 @@ type WorkConfig struct {
 	Version string
 	// ConfirmStore is called with a coordinator's StoreID, if it has one. The worker takes no tasks until it succeeds.
 	ConfirmStore func(ctx context.Context, id string) error
-	Log          *slog.Logger
-	Metrics      prometheus.Registerer
+	// Outage returns an error that handlers are waiting out, or nil. It is shown as a hold-up of their sweeps.
+	Outage  func() error
+	Log     *slog.Logger
+	Metrics prometheus.Registerer
 }
 
 // worker is the state of one call of Work. Only that call's goroutine uses it, apart from busy.
@@ -210,6 +212,10 @@ func (w *worker) report() {
 		problem = clip(w.refusal.Error())
 	} else if len(w.held) == 0 && w.busySlots() == w.Slots {
 		problem = "every slot is stuck in a task that is past its deadline; restart the worker"
+	} else if w.Outage != nil && len(w.held) > 0 {
+		if err := w.Outage(); err != nil {
+			problem = clip(err.Error())
+		}
 	}
 	if problem != "" && w.self.Problem == "" {
 		w.Log.Warn("held up", "cause", problem)
