@@ -75,12 +75,12 @@ func jackknife(d definition, units []tally) []float64 {
 		rest.tally = total
 		rest.add(t, -1)
 		var ok bool
-		if without[u], ok = d.value(&rest); !ok && d.Unit != Count {
+		if without[u], ok = d.value(&rest); !ok && !d.Unit.adds() {
 			return nil
 		}
 	}
 	centre, shrink := mean(without), 1.0
-	if d.Unit != Count {
+	if !d.Unit.adds() {
 		shrink -= 1 / float64(len(units))
 	}
 	for u, v := range without {
@@ -101,6 +101,8 @@ func newEvidence(m Metric, value float64, influence []float64, grain float64) Ev
 	e.Influence = rebin(influence, min(len(influence), maxUnits))
 	n := float64(len(influence))
 	switch {
+	case m.Unit == Skill: // half a point either way, but no further than halfway to 1
+		e.Down, e.Up, e.Grain = 0.5/n, min(1, 1-value)/2/n, leastShare/n
 	case m.Unit != Share: // half as much; twice as much, or one more event
 		e.Down, e.Up = value/2/n, max(value/n, grain)
 	case grain > 0: // one more seizure, missed or detected
@@ -148,8 +150,11 @@ func (e Evidence) margins() (below, above float64) {
 }
 
 func (u Unit) clamp(v float64) float64 {
-	if u == Share {
-		v = min(v, 1)
+	switch u {
+	case Skill:
+		return min(v, 1)
+	case Share, PValue:
+		return min(max(v, 0), 1)
 	}
 	return max(v, 0)
 }

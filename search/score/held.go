@@ -44,7 +44,9 @@ func NewHeld(s []Stretch, forecasting bool) *Held {
 	}
 	h.unitOf, h.foldOf = units(s)
 	h.countLabels()
-	if !forecasting {
+	if forecasting {
+		h.countForecastErrors()
+	} else {
 		h.findRecordings()
 	}
 	sorted := sortRanked(h.appendRanked(nil))
@@ -125,6 +127,7 @@ func (h *Held) decide(thresholds map[int]float64, r rule) *decision {
 	}
 	d := &decision{rule: r, thresholds: maps.Clone(thresholds), units: slices.Clone(h.base)}
 	h.countWindows(d)
+	h.countChance(d.units)
 	var latency float64
 	for _, z := range h.seizures {
 		delay, detected := h.firstAlarm(z)

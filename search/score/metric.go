@@ -24,6 +24,9 @@ type Metric struct {
 	Needs Traits `json:"-"`
 	// OnRequest keeps the metric off the leaderboard of a sweep that neither names such a metric nor sets spans.
 	OnRequest bool `json:"-"`
+	// Chance marks a figure that sets others against chance. Tables and pages always show such figures. The exports of
+	// a detection sweep that is ranked by the order of the scores have them only on request.
+	Chance bool `json:"-"`
 }
 
 // Unit is the kind of number that a metric is. It sets the metric's range, and how it is printed and pooled.
@@ -36,7 +39,13 @@ const (
 	Seconds             // a time
 	PerDay              // a number in 24 h
 	Spread              // the standard deviation of a share
+	Hours               // a length of recording, which is added over subjects
+	Skill               // at most 1, and 0 by chance
+	PValue              // a probability that can be very small
 )
+
+// adds reports whether the value for several subjects, or units, is the sum of theirs.
+func (u Unit) adds() bool { return u == Count || u == Hours }
 
 // Traits is a set of facts about held-out data, which decide the metrics that it can give.
 type Traits uint
@@ -104,7 +113,7 @@ type outcome struct {
 	latencies []float64
 }
 
-var catalog = slices.Concat(rankMetrics, windowMetrics, seizureMetrics, szcoreMetrics)
+var catalog = slices.Concat(rankMetrics, windowMetrics, seizureMetrics, szcoreMetrics, chanceMetrics)
 
 // Catalog lists every metric, in the order in which tables show them.
 func Catalog() []Metric {

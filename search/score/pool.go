@@ -44,7 +44,7 @@ func (p *population) value(d definition) (float64, bool) {
 	switch {
 	case d.pool != nil:
 		return d.pool(p)
-	case d.Unit == Count:
+	case d.Unit.adds():
 		total, subjects := p.sum(d.Name, "")
 		return total, subjects > 0
 	}
@@ -103,7 +103,7 @@ func PoolEvidence(each []Evidence) Evidence {
 	if out.Weight == 0 {
 		return Evidence{}
 	}
-	if lookup(out.Metric).Unit == Count {
+	if lookup(out.Metric).Unit.adds() {
 		out.Weight = 1
 	}
 	out.Value /= out.Weight

@@ -11,6 +11,10 @@ type tally struct {
 	falseAlarms, joined      float64
 	background, falseSeconds float64 // seconds of background; of those, with the alarm on
 	szcore                   matches
+	// byChance is the number of seizures that random alarms are expected to catch.
+	byChance float64
+	// squaredError is that of the scores as forecasts, and referenceError that of a constant forecast.
+	squaredError, referenceError float64
 }
 
 // add adds o, or takes it away if sign is -1.
@@ -30,6 +34,9 @@ func (t *tally) add(o tally, sign float64) {
 	t.joined += sign * o.joined
 	t.background += sign * o.background
 	t.falseSeconds += sign * o.falseSeconds
+	t.byChance += sign * o.byChance
+	t.squaredError += sign * o.squaredError
+	t.referenceError += sign * o.referenceError
 }
 
 func sum(tallies []tally) (total tally) {

@@ -19,7 +19,7 @@ import (
 const (
 	extractVersion = 1 // placing windows
 	fitVersion     = 1 // labelling rows, assembling matrices, seeding fits
-	scoreVersion   = 2 // metrics and their evidence
+	scoreVersion   = 3 // metrics and their evidence
 )
 
 var stepVersions = sync.OnceValue(func() map[string]string {

@@ -21,17 +21,18 @@ func TestEveryMetricThatCannotRankIsRefused(t *testing.T) {
 	}
 	const (
 		szcore   = "event_ sample_ "
-		seizures = szcore + "seizure detect latency quiet_ false_alarms joined_ "
+		seizures = szcore + "seizure detect latency quiet_ false_alarms joined_ background_ chance_ "
+		forecast = "time_in_warning brier improvement_"
 	)
 	for _, c := range []struct {
 		name, source string
 		recordings   []recording.Recording
 		refused      string // the beginnings of the metrics' names
 	}{
-		{"clips", "", clipsOf("rat: a"), szcore + "time_in_warning"},
-		{"a table without times", "", table, seizures + "time_in_warning"},
-		{"continuous", "", continuous, "quiet_ time_in_warning"},
-		{"shuffled", "validation: {scheme: shuffled}", continuous, seizures + "time_in_warning"},
+		{"clips", "", clipsOf("rat: a"), szcore + forecast},
+		{"a table without times", "", table, seizures + forecast},
+		{"continuous", "", continuous, "quiet_ " + forecast},
+		{"shuffled", "validation: {scheme: shuffled}", continuous, seizures + forecast},
 		{"forecasting", "targets: [preictal]\nlabels: {horizon: 5s, period: 60s, gap: 90s}", continuous,
 			szcore + "latency quiet_"},
 	} {
