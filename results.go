@@ -28,6 +28,8 @@ type (
 	Trial = api.Trial
 	// Comparison is one pipeline on one subject under each scope.
 	Comparison = api.Comparison
+	// ScopeVerdict says, for one Target, which scope does best: its Answer, and the Scopes, Subjects and Curve behind it.
+	ScopeVerdict = api.ScopeVerdict
 	// Worker describes a member of a cluster.
 	Worker = queue.WorkerInfo
 	// Collected counts what [Client.Collect] removed and what it left.
@@ -64,6 +66,13 @@ func (c *Client) Trial(ctx context.Context, name, id string) (Trial, error) {
 // Compare sets the scopes side by side. The query selects subjects and targets, and its Top limits the pipelines.
 func (c *Client) Compare(ctx context.Context, name string, q Query) ([]Comparison, error) {
 	return call[[]Comparison](ctx, c, http.MethodGet, api.Path(name, "/compare?"+q.Values().Encode()))
+}
+
+// Verdicts says which scope does best across the subjects, for each target that was run in two or more. target selects
+// one if it is not empty.
+func (c *Client) Verdicts(ctx context.Context, name, target string) ([]ScopeVerdict, error) {
+	q := Query{BoardID: BoardID{Target: target}}
+	return call[[]ScopeVerdict](ctx, c, http.MethodGet, api.Path(name, "/verdict?"+q.Values().Encode()))
 }
 
 // Report writes a sweep's report, which is one HTML file. A brief report leaves out what is slow to draw.

@@ -12,9 +12,6 @@ import (
 	"github.com/szsweep/szsweep/search/split"
 )
 
-// scopes are in the order of their leaderboards.
-var scopes = []string{validation.Personalized, validation.Generalized, validation.LeaveSubjectOut}
-
 // mostWarnings bounds the warnings that a run adds to those of its study.
 const mostWarnings = 1000
 
@@ -49,7 +46,7 @@ func newSweepState(h history.Head, s *study.Study) *sweepState {
 	}
 	used := s.Sweep.Scopes()
 	addBoards := func(b api.Board) {
-		for _, b.Scope = range scopes {
+		for _, b.Scope = range validation.Scopes() {
 			if slices.Contains(used, b.Scope) {
 				state.boardIndex[b.BoardID] = len(sweep.Boards)
 				sweep.Boards = append(sweep.Boards, b)
@@ -95,7 +92,7 @@ func (s *sweepState) editBoard(id api.BoardID, edit func(*api.Board)) {
 
 // editLine calls editBoard for each scope of a line.
 func (s *sweepState) editLine(l *study.Line, edit func(*api.Board)) {
-	for _, scope := range scopes {
+	for _, scope := range validation.Scopes() {
 		s.editBoard(api.BoardID{Subject: l.Subject, Target: l.Target, Scope: scope}, edit)
 	}
 }
@@ -133,6 +130,13 @@ func (s *sweepState) warn(warnings ...string) {
 			s.sweep.Warnings = slices.Insert(s.sweep.Warnings, s.notes+at, w)
 		}
 	}
+}
+
+// addCurve adds a target's curve, which must not change afterwards.
+func (s *sweepState) addCurve(c api.Curve) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sweep.Curves = append(slices.Clip(s.sweep.Curves), c)
 }
 
 func (s *sweepState) addSkipped(subject, cause string, trials int) {

@@ -26,7 +26,7 @@ type sweeper struct {
 	slots    func() int // of the workers, which come and go
 }
 
-// run searches every line and checks its winners, and then makes the rows of all subjects together.
+// run searches every line and checks its winners, and then makes the rows of all subjects together and the curves.
 func (s *sweeper) run(ctx context.Context) error {
 	// A subject that learns from others needs their labels permuted too, so all subjects are then tested together.
 	pooled := slices.ContainsFunc(s.study.Sweep.Scopes(), func(s string) bool { return s != validation.Personalized })
@@ -62,7 +62,10 @@ func (s *sweeper) run(ctx context.Context) error {
 	if err := s.poolSubjects(ctx); err != nil {
 		return err
 	}
-	return s.addContestScores(ctx)
+	if err := s.addContestScores(ctx); err != nil {
+		return err
+	}
+	return s.drawCurves(ctx)
 }
 
 // linesAtOnce bounds the lines that are searched together. Few subjects at a time keep the workers' caches warm, but a

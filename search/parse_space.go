@@ -64,6 +64,8 @@ func (s *Sweep) readAxes(n *yamldoc.Node, o Options) (space.Expr, error) {
 			if written[a.name] != nil {
 				ignored = append(ignored, a.name)
 			}
+		case a.name == axisScope && !s.Search.plainGrid():
+			whole = append(whole, inFixedOrder(e))
 		case a.name == axisPool:
 			whole[len(whole)-1] = pooled(whole[len(whole)-1], e)
 		default:

@@ -50,6 +50,23 @@ func pooled(scopes, pools space.Expr) space.Expr {
 	return space.Seq{scopes, own}
 }
 
+// inFixedOrder sorts a choice of scopes. What a sampler draws then does not depend on the order in which they are
+// written, and nor does their comparison.
+func inFixedOrder(scopes space.Expr) space.Expr {
+	if _, ok := scopes.(space.Either); !ok {
+		return scopes
+	}
+	rank := func(e space.Expr) string {
+		if scope := e.(space.Token).Value.(string); scope != personalized {
+			return scope
+		}
+		return ""
+	}
+	options := alternatives(scopes)
+	slices.SortStableFunc(options, func(a, b space.Expr) int { return cmp.Compare(rank(a), rank(b)) })
+	return options
+}
+
 // alternatives returns the options of a choice, and of the choices within it.
 func alternatives(e space.Expr) space.Either {
 	options, ok := e.(space.Either)

@@ -29,7 +29,8 @@ rank_by: detection_rate
 constraints: {false_alarms_per_day: {max: 500}}
 `)
 	// Personalized: three outer and three inner fits for each rat. The other scopes share theirs among the rats.
-	if fits := o.Kinds["fit"].Run; fits != 3*6+6+6 || len(o.Leaderboard) != 4*3*4 {
+	// The curve adds each rat's three folds with one seizure; its points at 0 and 2 have been fitted already.
+	if fits := o.Kinds["fit"].Run; fits != 3*6+6+6+3*3 || len(o.Leaderboard) != 4*3*4 {
 		t.Errorf("%d fits gave %d rows", fits, len(o.Leaderboard))
 	}
 	for i, r := range o.Leaderboard {

@@ -9,6 +9,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
+
+	"golang.org/x/term"
 
 	"github.com/szsweep/szsweep/internal/lib/fault"
 )
@@ -25,6 +28,20 @@ func (c *checkedWriter) Write(data []byte) (int, error) {
 		c.err = err
 	}
 	return n, err
+}
+
+// Columns implements [render.Terminal]. The variable COLUMNS overrides the terminal's own width.
+func (c *checkedWriter) Columns() int {
+	if columns, err := strconv.Atoi(os.Getenv("COLUMNS")); err == nil {
+		return columns
+	}
+	if f, ok := c.w.(*os.File); ok {
+		columns, _, err := term.GetSize(int(f.Fd()))
+		if err == nil {
+			return columns
+		}
+	}
+	return 0
 }
 
 // deliver writes to the file at path, or to standard output if path is "" or "-". An earlier file is replaced only once

@@ -4,24 +4,45 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/szsweep/szsweep"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
-	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/ui/render"
+	"github.com/szsweep/szsweep/search/score"
 )
 
 func boardFlags(f *pflag.FlagSet, q *szsweep.Query) {
 	f.StringVar(&q.Subject, "subject", "", "this subject only; all is every subject together")
 	f.StringVar(&q.Target, "target", "", "this target only")
+	f.BoolVar(&q.Chance, "chance", false, "give the figures against chance in JSON and CSV, also where the sweep is ranked by auc")
 }
 
-// printRows prints the rows of a query. A table for people shows the top of each leaderboard, without the
-// trials that the ranking metric cannot tell apart.
+// printRows prints the rows of a query. A table for people shows the top of each leaderboard, without the trials that
+// the ranking metric cannot tell apart, and with as many different pipelines as it can.
 func (a *app) printRows(ctx context.Context, s szsweep.Status, q szsweep.Query, top int, format string) error {
+	if format == "table" {
+		q.Top, q.Distinct = top, q.Filter == ""
+		q.Varied = q.Distinct && top > 0 && !q.Front && ranksDecisions(s)
+	}
+	return a.writeRows(ctx, s, q, format)
+}
+
+// ranksDecisions reports whether one pipeline can take many ranks, with its thresholds and alarm rules.
+func ranksDecisions(s szsweep.Status) bool {
+	if s.State == api.Running { // What varies is not yet known.
+		m, _ := score.Find(s.RankBy)
+		return m.Decided
+	}
+	return slices.ContainsFunc(render.Varying(s), func(name string) bool { return slices.Contains(leaderboard.Decisions, name) })
+}
+
+// writeRows prints exactly the rows of a query.
+func (a *app) writeRows(ctx context.Context, s szsweep.Status, q szsweep.Query, format string) error {
 	rows := func(visit func(szsweep.Row) error) error {
 		for row, err := range a.client().Leaderboard(ctx, s.Name, q) {
 			if err == nil {
@@ -39,13 +60,13 @@ func (a *app) printRows(ctx context.Context, s szsweep.Status, q szsweep.Query, 
 	case "csv":
 		return render.RowsCSV(a.out, rows)
 	}
-	q.Top, q.Distinct = top, q.Filter == ""
+	q.Chance = true
 	var shown []szsweep.Row
 	err := rows(func(r szsweep.Row) error {
 		shown = append(shown, r)
 		return nil
 	})
-	render.Leaderboards(a.out, s, shown, q.Front)
+	render.Leaderboards(a.out, s, q, shown)
 	return err
 }
 
@@ -72,8 +93,12 @@ func (a *app) readCommand(use, short string, arguments int, read reader) *cobra.
 func (a *app) leaderboard() *cobra.Command {
 	var q szsweep.Query
 	var format *choice
+	var all bool
 	cmd := a.readCommand("leaderboard NAME", "Print a sweep's leaderboards", 1,
 		func(ctx context.Context, s szsweep.Status, _ []string) error {
+			if all {
+				return a.writeRows(ctx, s, q, format.value)
+			}
 			top := q.Top
 			if top == 0 && q.Filter == "" && !q.Front {
 				top = 10
@@ -85,6 +110,7 @@ func (a *app) leaderboard() *cobra.Command {
 	cmd.Flags().StringVar(&q.Scope, "scope", "", "this scope only")
 	cmd.Flags().IntVar(&q.Top, "top", 0, "the rows of each leaderboard (default: 10 in a table, all in JSON and CSV)")
 	cmd.Flags().StringVar(&q.Filter, "filter", "", "only trials whose parameters hold each of these words")
+	cmd.Flags().BoolVar(&all, "all", false, "list every threshold and alarm rule in a table, by rank, as JSON and CSV do")
 	cmd.Flags().BoolVar(&q.Front, "front", false,
 		"only the front: trials that no better one matches in feature cost and channels")
 	return cmd
@@ -129,36 +155,6 @@ func (a *app) scores() *cobra.Command {
 	cmd.Flags().StringVar(&q.Subject, "subject", "", "this subject only")
 	cmd.Flags().StringVar(&q.Target, "target", "", "the target (default: the first)")
 	cmd.Flags().StringVarP(&output, "output", "o", "", "a `file` (default: standard output)")
-	return cmd
-}
-
-func (a *app) compare() *cobra.Command {
-	var q szsweep.Query
-	var format *choice
-	cmd := a.readCommand("compare NAME", "Set personalized and generalized classifiers side by side", 1,
-		func(ctx context.Context, s szsweep.Status, _ []string) error {
-			if q.Top == 0 && format.value == "table" {
-				q.Top = 3
-			}
-			comparisons, err := a.client().Compare(ctx, s.Name, q)
-			switch {
-			case err != nil:
-				return err
-			case len(comparisons) == 0:
-				return fault.Inputf("sweep %q has no pipeline that is complete under two scopes; "+
-					"add `scope: [personalized, generalized]` to its space", s.Name)
-			case format.value == "json":
-				return render.JSON(a.out, comparisons)
-			case format.value == "csv":
-				return render.ComparisonsCSV(a.out, s, comparisons)
-			}
-			render.Comparisons(a.out, s, comparisons)
-			return nil
-		})
-	format = formatFlag(cmd.Flags(), "table", "json", "csv")
-	boardFlags(cmd.Flags(), &q)
-	cmd.Flags().IntVar(&q.Top, "top", 0,
-		"the pipelines of each subject, from the best (default: 3 in a table, all in JSON and CSV)")
 	return cmd
 }
 

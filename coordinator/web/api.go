@@ -49,6 +49,13 @@ func (s *server) routeAPI(mux *http.ServeMux) {
 		}
 		return s.results.Compare(r.Context(), r.PathValue("name"), q)
 	})
+	s.route(mux, "GET /api/sweeps/{name}/verdict", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
+		q, err := s.query(r)
+		if err != nil {
+			return nil, err
+		}
+		return s.results.Verdicts(r.Context(), r.PathValue("name"), q.Target)
+	})
 	s.route(mux, "GET /api/sweeps/{name}/reading", quick, 0, func(_ http.ResponseWriter, r *http.Request) (any, error) {
 		worked, err := s.Archive.Named(r.Context(), r.PathValue("name"))
 		if err != nil {
@@ -186,7 +193,7 @@ func (s *server) leaderboard(w http.ResponseWriter, r *http.Request) (any, error
 	err = s.Archive.Each(r.Context(), r.PathValue("name"), q, func(record *leaderboard.Record) error {
 		_, _ = out.WriteString(separator) // a failed write stays in out, and Encode reports it
 		separator = ","
-		return json.NewEncoder(out).Encode(record.Row)
+		return json.NewEncoder(out).Encode(record.Export(q.Chance))
 	})
 	if separator == "[" {
 		return []api.Row{}, err

@@ -99,7 +99,9 @@ func (s *server) download(extension, kind string, write func(io.Writer, render.R
 			return nil, err
 		}
 		if write(&attachment{w: w, name: name + extension, kind: kind}, func(visit func(api.Row) error) error {
-			return s.Archive.Each(r.Context(), name, q, func(record *leaderboard.Record) error { return visit(record.Row) })
+			return s.Archive.Each(r.Context(), name, q, func(record *leaderboard.Record) error {
+				return visit(record.Export(q.Chance))
+			})
 		}) != nil {
 			panic(http.ErrAbortHandler) // the only way to take back a 200
 		}

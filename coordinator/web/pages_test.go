@@ -50,7 +50,7 @@ func checkEveryPage(s *site) {
 		path(""):                                {markup, "Winners: seizure, generalized"},
 		path("/leaderboard", "subject", markup): {markup, "Winner, corrected"},
 		path("/matters", "subject", markup): {"AUC by features", "Search history", "Parallel coordinates", "Subjects against features",
-			"Features across subjects", "Detections, latency and false alarms", "AUC against feature cost", "swap the training and test sets"},
+			"Features across subjects", "Detections, latency and false alarms", "AUC against feature cost", "These are held-out scores.<"},
 		path("/scopes"):  {markup, "Paired differences"},
 		path("/methods"): {markup, "seed 1", "extra_trees@", "scope: [personalized, generalized]", "dealt into folds of whole groups"},
 		path(trial, "subject", markup): {"ROC curve", "Precision and recall", "Scores by class", "Metrics against the threshold",

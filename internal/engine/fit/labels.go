@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"slices"
+
 	"github.com/szsweep/szsweep/classifiers"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/timeline"
@@ -34,6 +36,11 @@ func (e *Fitter) divide(p *pool, f pipeline.Fit) (*division, error) {
 			identity, classes = append(identity, subject.Subject, part.Train), e.classes(p, i, f.Labels)
 			d.background[i] = make([]int32, 0, len(classes))
 		}
+		withheld := func(timeline.Row) bool { return false }
+		if len(part.Seizures) > 0 {
+			seizures, window := timeline.NewSeizures(subject), slices.Max(p.view.Windows)
+			withheld = func(r timeline.Row) bool { return seizures.Withholds(part.Seizures, r, window, f.Labels.Target) }
+		}
 		for j, r := range p.rows[i] {
 			row := int32(p.offsets[i] + j)
 			if test.Has(r) {
@@ -41,7 +48,7 @@ func (e *Fitter) divide(p *pool, f pipeline.Fit) (*division, error) {
 				d.parts[i]++
 			}
 			switch {
-			case !train.Has(r) || classes[j] == pipeline.ClassIgnored:
+			case !train.Has(r) || classes[j] == pipeline.ClassIgnored || withheld(r):
 			case classes[j] == pipeline.ClassBackground:
 				d.background[i] = append(d.background[i], row)
 			default:

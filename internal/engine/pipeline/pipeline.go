@@ -77,6 +77,8 @@ type Part struct {
 	Timeline digest.Sum `json:"cohort"`
 	Train    []int      `json:"train,omitempty"`
 	Test     []int      `json:"test,omitempty"`
+	// Seizures, unless it is empty, lists the only episodes of the training folds that are learned from.
+	Seizures []int `json:"seizures,omitempty"`
 }
 
 // Fit is one pipeline learned from one set of rows.

@@ -43,7 +43,7 @@ func New(s *study.Study, clock func() float64) *Meter {
 	}
 	for _, l := range s.Lines {
 		searches := float64(s.Searches(l))
-		m.total += m.pipelines * searches
+		m.total += m.pipelines*searches + float64(len(s.CurveSteps(l)))
 		m.seconds += s.Sweep.Search.Time * searches / float64(len(s.Lines))
 	}
 	return m

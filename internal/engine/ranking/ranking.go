@@ -10,6 +10,7 @@ import (
 
 	"github.com/szsweep/szsweep/internal/engine/codec"
 	"github.com/szsweep/szsweep/internal/engine/leaderboard"
+	"github.com/szsweep/szsweep/internal/engine/pipeline"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search"
@@ -25,8 +26,7 @@ func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial searc
 		Cost: plan.DetectorCost, Channels: plan.Channels, Leaky: sweep.Validation.Scheme == split.Shuffled,
 	}}
 	twin, pair := trial, trial
-	seesDecisions := func(c score.Constraint) bool { return metric(c.Metric).Decided }
-	if !metric(sweep.RankBy).Decided && !slices.ContainsFunc(sweep.Constraints, seesDecisions) {
+	if !seesDecisions(sweep) {
 		twin.Threshold, twin.Alarm = step.Step{}, step.Step{}
 	}
 	pair.Scope = ""
@@ -34,7 +34,14 @@ func NewRecord(sweep *search.Sweep, id api.BoardID, plan study.Plan, trial searc
 		pair.Pool = ""
 	}
 	record.Twin, record.Pair = sweep.ID(twin), sweep.ID(pair)
+	record.Standard = id.Target != pipeline.Preictal && !seesDecisions(sweep) && !metric(sweep.RankBy).Chance
 	return record
+}
+
+// seesDecisions reports whether a trial's threshold and alarm rule can change its rank.
+func seesDecisions(sweep *search.Sweep) bool {
+	decided := func(c score.Constraint) bool { return metric(c.Metric).Decided }
+	return metric(sweep.RankBy).Decided || slices.ContainsFunc(sweep.Constraints, decided)
 }
 
 // SetResult gives a record its metrics, and the tier and keys that it is ranked by.

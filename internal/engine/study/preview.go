@@ -34,6 +34,8 @@ type Preview struct {
 	Permutations int  `json:"permutations,omitempty"`
 	PermutedFits int  `json:"fits_permuted,omitempty"`
 	Nested       bool `json:"nested,omitempty"`
+	// CurveFits is the most fits that the curves of score against own seizures add to Fits.
+	CurveFits int `json:"fits_curve,omitempty"`
 	// Automatic is the text that stands in for a space that is not written.
 	Automatic string `json:"automatic,omitempty"`
 	// Expected is left to the caller, who knows the machine.
@@ -60,7 +62,7 @@ const mostListed = 20_000
 func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (Preview, error) {
 	p := Preview{Sweep: s.Name, Sampler: s.Sweep.Search.Sampler, Targets: s.Targets, Budget: s.Sweep.Search.Trials,
 		Skipped: []api.Trouble{}, Warnings: append([]string{}, s.Notes...)}
-	p.Automatic = s.Sweep.Automatic
+	p.Automatic, p.CurveFits = s.Sweep.Automatic, s.curveFits()
 	p.Permutations, p.Nested = s.Sweep.Validation.Permutations, s.Sweep.Validation.Nested
 	for _, l := range s.Lines {
 		if c := l.Timeline; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {

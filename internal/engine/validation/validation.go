@@ -23,6 +23,9 @@ const (
 	LeaveSubjectOut = "leave_subject_out"
 )
 
+// Scopes returns the scopes in the order of their leaderboards, whatever the order in which a sweep file writes them.
+func Scopes() []string { return []string{Personalized, Generalized, LeaveSubjectOut} }
+
 // Validation is the cross-validation of one pipeline on one subject.
 type Validation struct {
 	Pipeline pipeline.Pipeline `json:"pipeline"`
@@ -39,6 +42,12 @@ type Validation struct {
 	// Final evaluates the data that the search never sees: Holdout's clips if it is set, or else a split's test part.
 	Final   bool       `json:"final,omitempty"`
 	Holdout digest.Sum `json:"holdout,omitzero"`
+	// OwnSeizures, unless it is 0, is the most of the subject's seizures that an outer fit learns from. Such fits have no
+	// inner ones, since a threshold would learn from the other seizures of their folds.
+	OwnSeizures int `json:"own_seizures,omitempty"`
+	// SubjectFolds, unless it is 0, deals the pool's subjects into so many folds. leave_subject_out then leaves out the
+	// subject's whole fold, so that one fit serves several subjects.
+	SubjectFolds int `json:"subject_folds,omitempty"`
 }
 
 // Held names held-out scores: those that a fit gave to some of the folds of one timeline.
@@ -78,7 +87,7 @@ func (v Validation) Rounds(ctx context.Context, source timeline.Finder, inner bo
 		}
 		rounds = append(rounds, round)
 	case v.Scope == LeaveSubjectOut:
-		round := Round{Held: Held{Fit: p.without(v.Subject), Part: v.Subject}}
+		round := Round{Held: Held{Fit: p.without(p.leftOut()...), Part: v.Subject}}
 		for _, o := range outer {
 			round.Folds = append(round.Folds, p.evaluated(o.Test)...)
 		}
@@ -92,7 +101,9 @@ func (v Validation) Rounds(ctx context.Context, source timeline.Finder, inner bo
 			if len(round.Folds) == 0 {
 				continue
 			}
-			if inner {
+			if v.OwnSeizures > 0 {
+				round.Fit = p.limited(o)
+			} else if inner {
 				for _, in := range plan.Inner(o) {
 					round.Inner = append(round.Inner, Held{p.fit(in), v.Subject, within(in.Test, o.Train)})
 				}
@@ -119,6 +130,7 @@ func (v Validation) Refit(ctx context.Context, source timeline.Finder) (pipeline
 type planner struct {
 	Validation
 	plans []*split.Plan
+	own   *timeline.Timeline
 }
 
 func (v Validation) planner(ctx context.Context, source timeline.Finder) (planner, error) {
@@ -126,12 +138,15 @@ func (v Validation) planner(ctx context.Context, source timeline.Finder) (planne
 	if v.Subject < 0 || v.Subject >= len(v.Pool) {
 		return p, fmt.Errorf("a validation judges subject %d of a pool of %d", v.Subject, len(v.Pool))
 	}
-	for _, sum := range v.Pool {
+	for i, sum := range v.Pool {
 		c, err := source.Timeline(ctx, sum)
 		if err != nil {
 			return p, err
 		}
 		p.plans = append(p.plans, &c.Plan)
+		if i == v.Subject {
+			p.own = c
+		}
 	}
 	return p, nil
 }

@@ -74,7 +74,7 @@ func TestALeaderboardThatIsCutShortIsAnError(t *testing.T) {
 
 func TestNamesAndQueriesArriveAsTheyWereSent(t *testing.T) {
 	query := Query{BoardID: BoardID{Subject: "a&b", Target: "early", Scope: "generalized"}, Trial: "0f", Filter: "se #1",
-		Distinct: true, Front: true, Top: 1, Sort: "auc", Descending: true, Offset: 2, Limit: 3}
+		Distinct: true, Front: true, Top: 1, Sort: "auc", Descending: true, Offset: 2, Limit: 3, Varied: true, Chance: true}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /api/sweeps/{name}/leaderboard", func(w http.ResponseWriter, r *http.Request) {
 		if got, err := ParseQuery(r.URL.Query()); err != nil || got != query {

@@ -9,9 +9,14 @@ import (
 
 // fields returns pointers to the query's fields, by type and by the name of their URL parameter.
 func (q *Query) fields() (texts map[string]*string, numbers map[string]*int, flags map[string]*bool) {
-	return map[string]*string{"subject": &q.Subject, "target": &q.Target, "scope": &q.Scope, "trial": &q.Trial, "filter": &q.Filter, "sort": &q.Sort},
-		map[string]*int{"top": &q.Top, "offset": &q.Offset, "limit": &q.Limit},
-		map[string]*bool{"distinct": &q.Distinct, "front": &q.Front, "descending": &q.Descending}
+	texts = map[string]*string{
+		"subject": &q.Subject, "target": &q.Target, "scope": &q.Scope, "trial": &q.Trial, "filter": &q.Filter, "sort": &q.Sort,
+	}
+	numbers = map[string]*int{"top": &q.Top, "offset": &q.Offset, "limit": &q.Limit}
+	flags = map[string]*bool{
+		"distinct": &q.Distinct, "front": &q.Front, "descending": &q.Descending, "varied": &q.Varied, "chance": &q.Chance,
+	}
+	return texts, numbers, flags
 }
 
 // Values returns the query as the parameters of a URL.

@@ -206,6 +206,8 @@ type Sweep struct {
 	Warnings []string  `json:"warnings"`
 	Skipped  []Trouble `json:"skipped"`
 	Failures []Trouble `json:"failures"`
+	// Curves has one for each target of an ended sweep that compares scopes.
+	Curves []Curve `json:"curves,omitempty"`
 }
 
 // Query selects and orders rows. The zero Query gives every row, by leaderboard and rank.
@@ -222,6 +224,10 @@ type Query struct {
 	Front bool
 	// Top keeps this many rows of each leaderboard.
 	Top int
+	// Varied puts each pipeline's best threshold and alarm rule before any pipeline's others, also for Top.
+	Varied bool
+	// Chance adds the figures against chance to the rows of a sweep whose exports leave them out.
+	Chance bool
 	// Sort is a metric, a parameter, "cost", "channels" or "order". Undefined values come last.
 	Sort          string
 	Descending    bool
@@ -256,6 +262,8 @@ type Comparison struct {
 	Params  map[string]string `json:"params"`
 	// Scopes starts with the baseline, which is personalized where there is one.
 	Scopes []Compared `json:"scopes"`
+	// Verdict is on the first comparison of each target.
+	Verdict *ScopeVerdict `json:"verdict,omitempty"`
 }
 
 // Compared is one scope's row, and its ranking metric less the baseline's, paired by group.

@@ -157,12 +157,15 @@ func ComparisonsCSV(w io.Writer, s api.Sweep, comparisons []api.Comparison) erro
 	metrics := []string{"seizures", "detected", "latency", "latency_sd", "quiet_segments", "quiet_alarms"}
 	extra, _ := findExtraColumns(func(visit func(api.Row) error) error { // Its visit never fails.
 		for _, c := range comparisons {
-			_ = visit(api.Row{Params: c.Params})
+			_ = visit(api.Row{Params: c.Params, Metrics: c.Scopes[0].Metrics})
 		}
 		return nil
 	})
+	if slices.Contains(extra.metrics, "background_hours") { // The hours are of no use without the false alarms.
+		extra.metrics = append(extra.metrics, "false_alarms")
+	}
 	lines := [][]string{slices.Concat([]string{"subject", "target", "trial"}, standardParams, metrics,
-		[]string{"metric", "value", "difference", "difference_low", "difference_high", "leaky"}, extra.params)}
+		[]string{"metric", "value", "difference", "difference_low", "difference_high", "leaky"}, extra.params, extra.metrics)}
 	for _, c := range comparisons {
 		for _, r := range c.Scopes {
 			line := appendCells([]string{text.Cell(r.Subject), r.Target, r.Trial}, r.Row, standardParams, metrics)
@@ -171,7 +174,7 @@ func ComparisonsCSV(w io.Writer, s api.Sweep, comparisons []api.Comparison) erro
 				difference = []string{exact(d.Value), exact(d.Low), exact(d.High)}
 			}
 			line = slices.Concat(line, []string{s.RankBy, cell(r.Metrics, s.RankBy)}, difference, []string{strconv.FormatBool(r.Leaky)})
-			lines = append(lines, appendCells(line, r.Row, extra.params, nil))
+			lines = append(lines, appendCells(line, r.Row, extra.params, extra.metrics))
 		}
 	}
 	return csv.NewWriter(w).WriteAll(lines)

@@ -95,6 +95,9 @@ func Preview(w io.Writer, p study.Preview) {
 	} else if p.Permutations > 0 {
 		Paragraph(w, "The test of %s repeats the search for each.", Count(p.Permutations, "permutation"))
 	}
+	if p.CurveFits > 0 {
+		Paragraph(w, "The curve of score against a subject's own seizures takes at most %s more.", Count(p.CurveFits, "fit"))
+	}
 	if p.Nested {
 		Paragraph(w, "Nested validation repeats a subject's search for each of its folds.")
 	}

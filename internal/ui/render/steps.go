@@ -40,7 +40,7 @@ func takes(p step.Param) string {
 func hanging(w io.Writer, label, text string) {
 	line := label
 	for _, word := range strings.Fields(text) {
-		if len(line)+1+len(word) > Width && len(line) > len(label) {
+		if len(line)+1+len(word) > widthOf(w) && len(line) > len(label) {
 			fmt.Fprintln(w, Plain(line))
 			line = strings.Repeat(" ", len(label))
 		}

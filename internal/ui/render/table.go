@@ -17,6 +17,22 @@ import (
 // Width is the most columns that a line for people takes.
 const Width = 100
 
+// leastWidth is the narrowest terminal that is laid out for.
+const leastWidth = 60
+
+// Terminal is a writer that knows how many columns its lines have, or gives 0. Any other gets [Width].
+type Terminal interface {
+	io.Writer
+	Columns() int
+}
+
+func widthOf(w io.Writer) int {
+	if t, ok := w.(Terminal); ok && t.Columns() > 0 {
+		return min(max(t.Columns(), leastWidth), Width)
+	}
+	return Width
+}
+
 // Undefined stands for a figure that has no value.
 const Undefined = "n/a"
 
@@ -99,9 +115,9 @@ func Plain(text string) string {
 func Paragraph(w io.Writer, format string, args ...any) {
 	const indent = "    "
 	text := []rune(Plain(fmt.Sprintf(format, args...)))
-	for len(text) > Width {
-		cut := Width
-		for at := Width; at > Width/2; at-- {
+	for width := widthOf(w); len(text) > width; {
+		cut := width
+		for at := width; at > width/2; at-- {
 			if text[at] == ' ' || text[at] == '+' {
 				cut = at
 				break
@@ -115,16 +131,14 @@ func Paragraph(w io.Writer, format string, args ...any) {
 
 // Number writes a metric's value with the digits that suit it.
 func Number(metric string, value float64) string {
-	switch m, _ := score.Find(metric); m.Unit {
-	case score.Seconds, score.PerDay:
-		if math.Abs(value) >= 100 {
-			return strconv.FormatFloat(value, 'f', 0, 64)
-		}
-		return strconv.FormatFloat(value, 'f', 1, 64)
-	case score.Count:
-		return strings.TrimSuffix(strconv.FormatFloat(value, 'f', 1, 64), ".0")
-	}
-	return strconv.FormatFloat(value, 'f', 3, 64)
+	m, _ := score.Find(metric)
+	return m.Format(value)
+}
+
+// Signed writes a difference in a metric.
+func Signed(metric string, value float64) string {
+	m, _ := score.Find(metric)
+	return m.FormatSigned(value)
 }
 
 // Metric writes one of a row's metrics, or Undefined.

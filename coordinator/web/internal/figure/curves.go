@@ -204,8 +204,7 @@ func (s Set) Latency(of string, trials ...Named) []Figure {
 	if !drawn {
 		return nil
 	}
-	return s.finish(c, "Score against seizure latency",
-		caption+" These are held-out scores; Adam et al. (the Fitzgerald team) swap the training and test sets for their plot.")
+	return s.finish(c, "Score against seizure latency", caption+" These are held-out scores.")
 }
 
 // meanCourse averages courses in bins of one step.

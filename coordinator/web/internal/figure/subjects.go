@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/chart"
 	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/internal/infra/api"
-	"github.com/szsweep/szsweep/search"
 )
 
 // mostRows is the most subjects or leaderboards that one figure lists.
@@ -129,60 +127,4 @@ func (s Set) heatMap(subjects, labels []string, best []index.Best) *chart.Chart 
 		}
 	}
 	return c
-}
-
-// Scope names a comparison's scope for people.
-func Scope(r api.Row) string {
-	name := Capital(strings.ReplaceAll(r.Scope, "_", " "))
-	if r.Params["pool"] == search.PoolSummaries {
-		name += " (summaries)"
-	}
-	return name
-}
-
-// Scopes draws one pipeline for each subject under every scope, and the paired differences.
-func (s Set) Scopes(all []api.Comparison) []Figure {
-	pairs := all[:min(len(all), mostRows)]
-	var subjects, scopes []string
-	for _, p := range pairs {
-		subjects = append(subjects, Subject(p.Subject))
-		for _, r := range p.Scopes {
-			if !slices.Contains(scopes, Scope(r.Row)) {
-				scopes = append(scopes, Scope(r.Row))
-			}
-		}
-	}
-	values, differences := newList(Heading(s.Metric), subjects), newList("Difference in "+Heading(s.Metric)+" from "+strings.ToLower(scopes[0]), subjects)
-	differences.Upright(guide, 0)
-	style := func(kind int) chart.Style {
-		return chart.Style{Color: chart.Series(kind).Color, Width: 7, Dashed: kind%2 == 1}
-	}
-	paired, dots := false, make([][]chart.Point, len(scopes))
-	for i, p := range pairs {
-		var line []chart.Point
-		for j, r := range p.Scopes {
-			kind := slices.Index(scopes, Scope(r.Row))
-			if v, ok := r.Metrics[s.Metric]; ok {
-				at := pt(v, float64(i)+0.4*(float64(j)/float64(len(p.Scopes)-1)-0.5))
-				line, dots[kind] = append(line, at), append(dots[kind], at)
-			}
-			if r.Difference != nil {
-				interval(differences, float64(i)+0.2*(float64(j)-float64(len(p.Scopes))/2), *r.Difference, style(kind))
-				paired = true
-			}
-		}
-		values.Line(chart.Style{Color: chart.Grey, Width: 1.2}, line...)
-	}
-	for kind, name := range scopes {
-		values.Dots(style(kind), dots[kind]...)
-		if values.Key(name, style(kind), chart.AsDot); kind > 0 {
-			differences.Key(name, style(kind), chart.AsDot)
-		}
-	}
-	figures := s.finish(values, "One pipeline under each scope",
-		"Each subject's best "+strings.ToLower(scopes[0])+" pipeline. It was selected under that scope, which favours that scope."+first(len(pairs), len(all)))
-	if paired {
-		figures = append(figures, s.finish(differences, "Paired differences", "With 95% intervals, paired by seizure. An interval across zero leaves open which scope is better.")...)
-	}
-	return figures
 }

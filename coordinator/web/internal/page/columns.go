@@ -59,21 +59,60 @@ func metricColumn(heading, name string) column {
 
 func (v *View) rankColumn() column {
 	name := v.Sweep.RankBy
-	return column{heading: figure.Heading(name), tip: help(name) + "; below it, its 95% interval", sort: name, always: true, cell: func(r api.Row) cell {
-		return cell{Text: render.Metric(r.Metrics, name), Detail: v.interval(r.Interval), Class: "number"}
-	}}
+	return column{heading: figure.Heading(name), tip: help(name) + "; below it, its 95% interval", sort: name, always: true,
+		cell: func(r api.Row) cell {
+			detail := v.interval(r.Interval)
+			if counterpart, ok := counterparts[name]; ok {
+				detail = strings.TrimPrefix(detail+labelled("; "+counterpart+" ", r.Metrics, counterpart), "; ")
+			}
+			return cell{Text: render.Metric(r.Metrics, name), Detail: detail, Class: "number"}
+		}}
 }
 
-// eventColumns has detections first: latency skips missed seizures, so it is never shown without them.
+// counterparts gives, for a window metric that a useless detector can score high on, the metric that shows it up.
+var counterparts = map[string]string{"sensitivity": "specificity", "specificity": "sensitivity", "accuracy": "majority"}
+
+// eventColumns has detections first: latency skips missed seizures, so it is never shown without them. Each figure has
+// what chance would score, or the time that it rests on, below it.
 func eventColumns() []column {
 	return []column{
-		{heading: "Caught", tip: help("detected"), sort: "detection_rate", cell: func(r api.Row) cell {
-			return number(render.Fraction(r.Metrics, "detected", "seizures"))
-		}},
+		{heading: "Caught", tip: help("detected") + "; below it, " + help("chance_detected"), sort: "detection_rate",
+			cell: func(r api.Row) cell {
+				c := number(render.Fraction(r.Metrics, "detected", "seizures"))
+				c.Detail = labelled("chance ", r.Metrics, "chance_detected")
+				return c
+			}},
 		metricColumn("Latency (s)", "latency"),
-		metricColumn("False alarms per day", "false_alarms_per_day"),
+		{heading: "False alarms per day", tip: help("false_alarms_per_day"), sort: "false_alarms_per_day",
+			cell: func(r api.Row) cell {
+				c := number(render.Metric(r.Metrics, "false_alarms_per_day"))
+				if hours, ok := r.Metrics["background_hours"]; ok {
+					c.Detail = render.Metric(r.Metrics, "false_alarms") + " in " + render.Hours(hours)
+				}
+				return c
+			}},
 		metricColumn("Time in warning", "time_in_warning"),
+		pairedColumn("Over chance", "improvement_over_chance", "p = ", "improvement_p"),
+		metricColumn("Brier skill", "brier_skill"),
 	}
+}
+
+// pairedColumn shows a metric with another below it.
+func pairedColumn(heading, name, label, other string) column {
+	c := metricColumn(heading, name)
+	c.tip += "; below it, " + help(other)
+	c.cell = func(r api.Row) cell {
+		return cell{Text: render.Metric(r.Metrics, name), Detail: labelled(label, r.Metrics, other), Class: "number"}
+	}
+	return c
+}
+
+// labelled writes a metric after a label, or returns "" if it is undefined.
+func labelled(label string, m api.Metrics, name string) string {
+	if _, ok := m[name]; !ok {
+		return ""
+	}
+	return label + render.Metric(m, name)
 }
 
 // holdoutColumns cannot be sorted by, since that would be selection on the test data.
@@ -132,7 +171,10 @@ func pipelineLabel(params map[string]string, names []string) string {
 }
 
 func (v *View) tableNotes(rows []api.Row) []string {
-	notes := "Small figures are 95% intervals."
+	notes := "Small ranges are 95% intervals."
+	if slices.ContainsFunc(rows, func(r api.Row) bool { return labelled("", r.Metrics, "chance_detected") != "" }) {
+		notes += " “Chance” is the seizures that random alarms at the same rate would catch."
+	}
 	if slices.ContainsFunc(rows, func(r api.Row) bool { return r.Tied && r.Rank > 1 }) {
 		notes += " “Tie” marks a trial that these seizures cannot tell from the best."
 	}

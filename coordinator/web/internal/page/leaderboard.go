@@ -104,12 +104,16 @@ func (v *View) rowTable(s *section, b api.Board, records []*leaderboard.Record, 
 		}
 	}
 	for _, c := range slices.Concat(otherColumns(b, rows), holdoutColumns()) {
-		if c.sort != v.Sweep.RankBy {
+		// Some columns hold more than the figure that they are sorted by.
+		if c.sort != v.Sweep.RankBy || c.sort == "detection_rate" || c.sort == "false_alarms_per_day" {
 			columns = append(columns, c)
 		}
 	}
 	columns = defined(columns, rows)
 	s.Table, s.Notes = tabulate(columns, rows), v.tableNotes(rows)
+	if cautions := render.Cautions(rows[0]); rows[0].Rank == 1 && cautions != nil {
+		s.Notes = append(s.Notes, "Rank 1: "+strings.Join(cautions, " "))
+	}
 	if shared != nil {
 		s.Notes = append(s.Notes, "Every row here has "+strings.Join(shared, ", ")+".")
 	}
@@ -129,10 +133,11 @@ func (v *View) rowTable(s *section, b api.Board, records []*leaderboard.Record, 
 // otherColumns are the figures that a leaderboard shows beside its ranking metric.
 func otherColumns(b api.Board, rows []api.Row) []column {
 	columns := []column{metricColumn("AUC", "auc"), metricColumn("Pooled AUC", "auc_pooled")}
-	if _, continuous := rows[0].Metrics["event_f1"]; continuous {
+	if render.Continuous(rows[0].Metrics) {
 		columns = columns[:1]
 	} else {
-		columns = append(columns, metricColumn("Sens.", "sensitivity"), metricColumn("Spec.", "specificity"))
+		columns = append(columns, metricColumn("Sens.", "sensitivity"), metricColumn("Spec.", "specificity"),
+			pairedColumn("Accuracy", "accuracy", "majority ", "majority"))
 	}
 	if b.Subject == api.AllSubjects {
 		columns = slices.Insert(columns, 1, metricColumn("SD", "auc_sd"))

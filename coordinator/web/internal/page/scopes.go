@@ -15,70 +15,98 @@ func (v *View) Scopes(ctx context.Context) (*Page, error) {
 	top := section{Text: v.unfinished()}
 	if len(parts) == 0 {
 		top.Title = "Personalized against generalized"
-		top.Text = append(top.Text, "No pipeline of this sweep has results under two scopes. To learn whether a classifier trained on "+
-			"several subjects does as well as each subject's own, give it two or more subjects and add this to the sweep file:")
+		top.Text = append(top.Text, "No pipeline of this sweep has results under two scopes. To learn whether a classifier "+
+			"trained on several subjects does as well as each subject's own, give it two or more subjects and add this "+
+			"to the sweep file:")
 		top.Code = "space:\n  scope: [personalized, generalized, leave_subject_out]\n"
 	}
 	return v.page("Scopes", "Scopes", append([]section{top}, parts...)...), err
 }
 
-// scopes returns a section for each target that was run under several scopes.
+// scopes returns the sections of each target that was run under several scopes.
 func (v *View) scopes(ctx context.Context) ([]section, error) {
 	if !slices.ContainsFunc(v.Sweep.Boards, func(b api.Board) bool { return b.Scope != v.Sweep.Boards[0].Scope }) {
 		return nil, nil
 	}
-	all, err := v.Results.Compare(ctx, v.Sweep.Name, api.Query{Top: 1})
+	verdicts, err := v.Results.Verdicts(ctx, v.Sweep.Name, "")
 	var parts []section
-	for len(all) > 0 {
-		target := all[0].Target
-		pairs := slices.DeleteFunc(slices.Clone(all), func(c api.Comparison) bool { return c.Target != target })
-		all = slices.DeleteFunc(all, func(c api.Comparison) bool { return c.Target == target })
-		parts = append(parts, section{Title: "Scopes, paired by subject: " + target, Figures: v.figures(api.BoardID{}).Scopes(pairs)}, v.scopeTable(pairs))
+	for _, verdict := range verdicts {
+		answer := section{
+			Title: "Scopes, paired by subject: " + verdict.Target, Text: slices.Concat([]string{verdict.Answer}, verdict.Notes),
+			Figures: v.figures(api.BoardID{}).Scopes(verdict),
+		}
+		if verdict.Pipeline != nil {
+			answer.Notes = []string{"The one pipeline: " + pipelineLabel(verdict.Pipeline, render.Varying(v.Sweep)) + "."}
+		}
+		parts = append(parts, answer)
+		if verdict.Curve != nil {
+			parts = append(parts, v.curveSection(*verdict.Curve))
+		}
+		if len(verdict.Subjects) > 0 {
+			parts = append(parts, v.scopeTable(verdict))
+		}
 	}
 	return parts, err
 }
 
-func (v *View) scopeTable(pairs []api.Comparison) section {
+func (v *View) curveSection(c api.Curve) section {
+	s := section{Title: "Score against own seizures: " + c.Target, Text: []string{c.Answer}, Notes: c.Notes,
+		Figures: v.figures(api.BoardID{}).OwnSeizures(c)}
+	if len(c.Means) == 0 {
+		return s
+	}
+	s.Table = newTable(">Own seizures", ">Subjects", ">"+figure.Heading(c.Metric), ">The same subjects at 0", ">Difference")
+	for _, m := range c.Means {
+		gain := number("")
+		if m.Test != nil {
+			d := m.Test.Difference
+			gain.Text = render.Signed(c.Metric, d.Value)
+			gain.Detail = render.Signed(c.Metric, d.Low) + " to " + render.Signed(c.Metric, d.High)
+		}
+		s.Table.add(number(grouped(m.Seizures)), number(grouped(m.Subjects)), number(render.Number(c.Metric, m.Value)),
+			number(render.Number(c.Metric, m.Others)), gain)
+	}
+	return s
+}
+
+// scopeTable lists each subject's winner in each scope.
+func (v *View) scopeTable(verdict api.ScopeVerdict) section {
 	var rows []api.Row
-	var varying []string
-	type place struct{ subject, trial string }
-	differences, baselines := map[place]*api.Estimate{}, map[place]bool{}
-	for _, p := range pairs {
-		for i, r := range p.Scopes {
-			rows, differences[place{r.Subject, r.Trial}], baselines[place{r.Subject, r.Trial}] = append(rows, r.Row), r.Difference, i == 0
+	results := map[api.BoardID]api.ScopeResult{}
+	for _, s := range verdict.Subjects {
+		for _, r := range s.Scopes {
+			rows, results[r.Winner.BoardID] = append(rows, r.Winner), r
 		}
 	}
-	for _, b := range v.Sweep.Boards {
-		varying = append(varying, b.Varying...)
-	}
+	varying := render.Varying(v.Sweep)
 	columns := slices.Concat([]column{
 		{heading: "Subject", cell: func(r api.Row) cell {
-			if !baselines[place{r.Subject, r.Trial}] {
+			if r.Scope != verdict.Scopes[0].Scope {
 				return cell{}
 			}
-			return cell{Text: figure.Subject(r.Subject)}
+			return cell{Text: r.Subject}
 		}},
-		{heading: "Scope", cell: func(r api.Row) cell { return cell{Text: figure.Scope(r), Href: v.trialAddress(r.BoardID, r.Trial)} }},
-		v.rankColumn(),
-		{heading: "Difference", tip: "from the subject's first scope, paired by seizure", cell: func(r api.Row) cell {
-			d := differences[place{r.Subject, r.Trial}]
-			switch {
-			case baselines[place{r.Subject, r.Trial}]:
-				return number("")
-			case d == nil:
+		{heading: "Scope", cell: func(r api.Row) cell {
+			return cell{Text: figure.Scope(r.Scope), Href: v.trialAddress(r.BoardID, r.Trial)}
+		}},
+		{heading: "Own winner", tip: render.WinnersCaption(verdict), cell: func(r api.Row) cell {
+			return number(v.number(results[r.BoardID].Value))
+		}},
+		{heading: "One pipeline", tip: "the same pipeline in every scope", cell: func(r api.Row) cell {
+			same := results[r.BoardID].SamePipeline
+			if same == nil {
 				return number(render.Undefined)
-			case d.Value > 0:
-				return cell{Text: "+" + v.number(d.Value), Detail: v.interval(d), Class: "number"}
 			}
-			return cell{Text: v.number(d.Value), Detail: v.interval(d), Class: "number"}
+			return cell{Text: render.Metric(same.Metrics, verdict.Metric), Detail: v.interval(same.Interval), Class: "number"}
 		}},
-	}, eventColumns(), []column{{heading: "Quiet recordings with an alarm", tip: help("quiet_alarms"), cell: func(r api.Row) cell {
-		return number(render.Fraction(r.Metrics, "quiet_alarms", "quiet_segments"))
-	}}, {heading: "Pipeline", cell: func(r api.Row) cell {
-		if !baselines[place{r.Subject, r.Trial}] {
-			return cell{Text: "the same", Class: "summary"}
-		}
-		return cell{Text: pipelineLabel(r.Params, varying), Class: "summary"}
-	}}})
-	return section{Table: tabulate(columns, rows), Notes: v.tableNotes(nil)}
+	}, eventColumns(), []column{
+		{heading: "Quiet recordings with an alarm", tip: help("quiet_alarms"), cell: func(r api.Row) cell {
+			return number(render.Fraction(r.Metrics, "quiet_alarms", "quiet_segments"))
+		}},
+		{heading: "The winner", cell: func(r api.Row) cell { return cell{Text: pipelineLabel(r.Params, varying), Class: "summary"} }},
+	})
+	return section{
+		Title: "Each subject's winners: " + verdict.Target, Table: tabulate(columns, rows),
+		Notes: []string{render.WinnersCaption(verdict) + " The figures to the right of “One pipeline” are the winner's."},
+	}
 }

@@ -44,6 +44,7 @@ func (v *View) OneTrial(ctx context.Context) (*Page, error) {
 	if r.Note != "" {
 		sections[0].Problems = []string{figure.Capital(r.Note)}
 	}
+	sections[0].Problems = append(sections[0].Problems, render.Cautions(r.Row)...)
 	if r.Status == api.Complete {
 		scores, board := "/trials/"+r.Trial+"/scores", boardValues(r.BoardID)
 		sections[0].Links = []link{
@@ -76,18 +77,36 @@ func (v *View) headline(r api.Row) []stat {
 	if r.Interval != nil {
 		stats[1].Detail = "95% CI " + v.interval(r.Interval)
 	}
-	if _, ok := m["detected"]; ok {
-		caught := stat{Label: "Seizures caught", Value: render.Fraction(m, "detected", "seizures")}
-		if _, ok := m["latency"]; ok {
-			caught.Detail = "mean latency " + render.Metric(m, "latency") + " s"
-		}
-		stats = append(stats, caught)
-	}
-	if _, ok := m["false_alarms"]; ok {
-		stats = append(stats, stat{"False alarms", render.Metric(m, "false_alarms"), render.Metric(m, "false_alarms_per_day") + " per day"})
-	}
+	stats = append(stats, alarmStats(m)...)
 	if _, ok := r.Holdout["auc"]; ok {
 		stats = append(stats, stat{"Test AUC", render.Metric(r.Holdout, "auc"), "plays no part in ranking"})
+	}
+	return stats
+}
+
+// alarmStats gives what a trial's alarms do, each figure with its counterpart or with what chance would score.
+func alarmStats(m api.Metrics) (stats []stat) {
+	add := func(label, name, detail string) {
+		if _, ok := m[name]; ok {
+			stats = append(stats, stat{label, render.Metric(m, name), detail})
+		}
+	}
+	if _, ok := m["detected"]; ok {
+		stats = append(stats, stat{"Seizures caught", render.Fraction(m, "detected", "seizures"),
+			labelled("random alarms at this rate: ", m, "chance_detected")})
+	}
+	add("Latency (s)", "latency", "mean over the seizures caught")
+	rate := render.Metric(m, "false_alarms_per_day") + " per day"
+	if background := render.Background(m); background != "" {
+		rate = "in " + background + "; " + rate
+	}
+	add("False alarms", "false_alarms", rate)
+	add("Improvement over chance", "improvement_over_chance",
+		labelled("time in warning ", m, "time_in_warning")+labelled("; p = ", m, "improvement_p"))
+	add("Brier skill", "brier_skill", "a constant forecast has 0")
+	if !render.Continuous(m) {
+		add("Sensitivity", "sensitivity", labelled("specificity ", m, "specificity"))
+		add("Accuracy", "accuracy", labelled("majority ", m, "majority"))
 	}
 	return stats
 }

@@ -35,7 +35,7 @@ const ranking = "tier, key0 DESC, key1 DESC, key2 DESC, cost, ord, variant, tria
 // schema keeps what queries scan in a narrow table, apart from the records that they return.
 var schema = sync.OnceValues(func() (tables, insert string) {
 	columns := strings.Fields("sweep board subject target scope trial status tier key0 key1 key2 " +
-		"cost channels ord variant rank place folded front labels")
+		"cost channels ord variant rank place folded front labels pair")
 	for _, name := range leaderboard.Params {
 		columns = append(columns, "p_"+name)
 	}

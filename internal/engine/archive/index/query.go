@@ -38,8 +38,16 @@ func (x *Index) selection(ctx context.Context, name string, q api.Query, ranked 
 		inner += " WINDOW w AS (PARTITION BY board ORDER BY " + ranking + ")"
 	}
 	sortBy, err := sortColumn(q.Sort)
-	text := "FROM (SELECT id, board, trial, folded, front, labels, " + sortBy + " AS sorted, " + ranks +
-		" FROM trials WHERE " + inner + ") WHERE true"
+	const columns = "id, board, trial, folded, front, labels"
+	source := "SELECT " + columns + ", " + sortBy + " AS sorted, " + ranks
+	if q.Varied {
+		source = "SELECT " + columns + ", sorted, at, " +
+			"row_number() OVER (PARTITION BY board ORDER BY folded, tier, nth > 1, at) AS shown FROM (" +
+			source + ", tier, " + placeInPipeline() + " AS nth FROM trials WHERE " + inner + ")"
+	} else {
+		source += " FROM trials WHERE " + inner
+	}
+	text := "FROM (" + source + ") WHERE true"
 	if q.Trial != "" {
 		text, args = text+" AND instr(trial, ?) = 1", append(args, strings.ToLower(q.Trial))
 	}
@@ -52,12 +60,26 @@ func (x *Index) selection(ctx context.Context, name string, q api.Query, ranked 
 	}
 	top := " AND at <= ?"
 	if q.Distinct {
-		text, top = text+" AND NOT folded", " AND shown <= ?"
+		text += " AND NOT folded"
+	}
+	if q.Distinct || q.Varied {
+		top = " AND shown <= ?"
 	}
 	if q.Top > 0 {
 		text, args = text+top, append(args, q.Top)
 	}
 	return text, args, err
+}
+
+// placeInPipeline returns the SQL of a row's rank among those that differ from it only in how scores become alarms.
+func placeInPipeline() string {
+	same := "board"
+	for _, name := range leaderboard.Params {
+		if !slices.Contains(leaderboard.Decisions, name) {
+			same += ", p_" + name
+		}
+	}
+	return "row_number() OVER (PARTITION BY " + same + " ORDER BY " + ranking + ")"
 }
 
 // sortColumn maps a user's word to a column. Only names from our own lists reach the SQL text.
@@ -104,6 +126,8 @@ func (x *Index) Each(ctx context.Context, name string, q api.Query, visit Visito
 		order = "board, at DESC"
 	case q.Descending:
 		order = "sorted DESC NULLS LAST, board, at"
+	case q.Varied:
+		order = "sorted NULLS LAST, board, shown"
 	}
 	limit := -1
 	if q.Limit > 0 {
@@ -175,10 +199,4 @@ func (x *Index) Shared(ctx context.Context, name string, boards []int, visit Vis
 func (x *Index) InOrder(ctx context.Context, name string, board int, visit Visitor) error {
 	query := "SELECT id, 0 FROM trials WHERE sweep = ? AND board = ? ORDER BY " + ranking
 	return x.records(ctx, query, []any{name, board}, visit)
-}
-
-// OtherScopes visits the records of a leaderboard's subject and target under every other scope, by leaderboard and rank.
-func (x *Index) OtherScopes(ctx context.Context, name string, id api.BoardID, visit Visitor) error {
-	query := "SELECT id, rank FROM trials WHERE sweep = ? AND subject = ? AND target = ? AND scope != ? ORDER BY board, "
-	return x.records(ctx, query+ranking, []any{name, id.Subject, id.Target, id.Scope}, visit)
 }

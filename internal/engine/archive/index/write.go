@@ -74,7 +74,7 @@ func (w *Writer) Add(r *leaderboard.Record, data []byte) error {
 	}
 	args := []any{w.sweep, r.Board, r.Subject, r.Target, r.Scope, r.Trial, r.Status, r.Tier,
 		r.Keys[0], r.Keys[1], r.Keys[2], r.Cost, r.Channels, r.Order, r.Variant,
-		r.Rank, r.Place, r.Folded, r.Front, strings.ToLower(labels)}
+		r.Rank, r.Place, r.Folded, r.Front, strings.ToLower(labels), r.Pair}
 	for _, name := range leaderboard.Params {
 		args = append(args, r.Params[name])
 	}
