@@ -58,13 +58,33 @@ func latencyRow(b *bench) error {
 
 // sweepOnS3 times `submit --wait` on a new cluster of one worker, whose bucket is empty and behind a proxy.
 func (b *bench) sweepOnS3(source, data string, delay time.Duration) (seconds float64, tasks int, requests int64, err error) {
+	err = b.withS3Cluster(delay, func(c *cluster, proxy *s3proxy.Proxy) error {
+		file := filepath.Join(c.dir, "bench.yaml")
+		_, err := c.serve(nil, "worker", "--nats", c.nats, "--store", c.store)
+		if err := errors.Join(err, os.WriteFile(file, []byte(source), 0o600), c.awaitWorkers(1)); err != nil {
+			return err
+		}
+		start, before := time.Now(), proxy.Requests.Load()
+		out, err := c.command("submit", file, "--data", data, "--wait", "--coordinator", c.api).CombinedOutput()
+		seconds, requests = time.Since(start).Seconds(), proxy.Requests.Load()-before
+		sweep := c.status().sweep()
+		if tasks = sweep.Tasks.Run; err != nil || sweep.State != api.Done || sweep.Tasks.Reused > 0 {
+			return errors.Join(err, fmt.Errorf("the sweep is %s, with %+v:\n%s", sweep.State, sweep.Tasks, out))
+		}
+		return nil
+	})
+	return seconds, tasks, requests, err
+}
+
+// withS3Cluster is withCluster on an empty bucket of versitygw, behind a proxy that delays each request.
+func (b *bench) withS3Cluster(delay time.Duration, use func(*cluster, *s3proxy.Proxy) error) error {
 	server, err := exec.LookPath("versitygw")
 	if err != nil {
-		return 0, 0, 0, fmt.Errorf("this row needs an S3 server: %w", err)
+		return fmt.Errorf("this row needs an S3 server: %w", err)
 	}
 	addresses, err := freeAddresses(1)
 	if err != nil {
-		return 0, 0, 0, err
+		return err
 	}
 	proxy := s3proxy.Start(addresses[0], delay)
 	defer proxy.Close()
@@ -82,20 +102,5 @@ func (b *bench) sweepOnS3(source, data string, delay time.Duration) (seconds flo
 			return err == nil && conn.Close() == nil
 		})
 	}
-	err = b.withPreparedCluster(startS3, func(c *cluster) error {
-		file := filepath.Join(c.dir, "bench.yaml")
-		_, err := c.serve(nil, "worker", "--nats", c.nats, "--store", c.store)
-		if err := errors.Join(err, os.WriteFile(file, []byte(source), 0o600), c.awaitWorkers(1)); err != nil {
-			return err
-		}
-		start, before := time.Now(), proxy.Requests.Load()
-		out, err := c.command("submit", file, "--data", data, "--wait", "--coordinator", c.api).CombinedOutput()
-		seconds, requests = time.Since(start).Seconds(), proxy.Requests.Load()-before
-		sweep := c.status().sweep()
-		if tasks = sweep.Tasks.Run; err != nil || sweep.State != api.Done || sweep.Tasks.Reused > 0 {
-			return errors.Join(err, fmt.Errorf("the sweep is %s, with %+v:\n%s", sweep.State, sweep.Tasks, out))
-		}
-		return nil
-	})
-	return seconds, tasks, requests, err
+	return b.withPreparedCluster(startS3, func(c *cluster) error { return use(c, proxy) })
 }
