@@ -168,7 +168,8 @@ func ServeWorker(ctx context.Context, config Config, o WorkerOptions) (err error
 	}
 	registry, metrics := newMetrics()
 	work.Conn, work.Metrics = conn, registry
-	work.Log.Info("worker ready", "slots", work.Slots, "memory", work.Memory, "plugins", len(plugins), "store", s.String())
+	work.Log.Info("worker ready", "slots", work.Slots, "memory", work.Memory, "plugins", len(plugins), "store", s.String(),
+		"scratch", work.Scratch)
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return worker.Run(ctx, work) })
 	if listener != nil {

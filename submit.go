@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -25,6 +26,8 @@ type Submission struct {
 	// and Bytes is their size.
 	Pieces, Uploaded int
 	Bytes            int64
+	// GiveUp, if the caller sets it, makes Wait fail once the sweep has been held up for that long with no task done.
+	GiveUp time.Duration
 
 	client *Client
 	study  *study.Study
@@ -52,7 +55,10 @@ func (c *Client) Submit(ctx context.Context, sweep Sweep) (*Submission, error) {
 	if err := submission.upload(ctx, endpoint, root); err != nil {
 		return nil, err
 	}
-	if err := endpoint.Call(ctx, http.MethodPost, "/api/sweeps", s.Revision, &submission.Status); err != nil {
+	err = c.outlast(ctx, func() error {
+		return endpoint.Call(ctx, http.MethodPost, "/api/sweeps", s.Revision, &submission.Status)
+	})
+	if err != nil {
 		return nil, err
 	}
 	submission.shown = slices.Concat(s.Notes, submission.Status.Warnings)
@@ -62,6 +68,27 @@ func (c *Client) Submit(ctx context.Context, sweep Sweep) (*Submission, error) {
 		}
 	}
 	return submission, nil
+}
+
+// outlast repeats a call while the coordinator or its store is away, for a quarter of an hour, and warns that it does.
+func (c *Client) outlast(ctx context.Context, call func() error) error {
+	const patience = 15 * time.Minute
+	var since time.Time
+	for pause := 250 * time.Millisecond; ; pause = min(2*pause, 5*time.Second) {
+		err := call()
+		if !errors.Is(err, api.ErrUnreachable) || !since.IsZero() && time.Since(since) > patience {
+			return err
+		}
+		if since.IsZero() {
+			since = time.Now()
+			c.warn(fmt.Sprintf("%v; trying again for up to %v", err, patience))
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+	}
 }
 
 func (c *Client) needCoordinator(verb string) error {
@@ -92,7 +119,7 @@ func (c *Client) clusterPlugins(ctx context.Context) ([]step.Def, error) {
 	return plugins, nil
 }
 
-func (s *Submission) upload(ctx context.Context, endpoint *api.Client, root string) (err error) {
+func (s *Submission) upload(ctx context.Context, endpoint *api.Client, root string) error {
 	var pieces []digest.Sum
 	for i := range s.study.Recordings {
 		pieces = append(pieces, s.study.Recordings[i].Pieces...)
@@ -101,16 +128,24 @@ func (s *Submission) upload(ctx context.Context, endpoint *api.Client, root stri
 	folder := signals.NewFolder(root, s.study.Recordings)
 	count, end := s.client.begin("uploading", "pieces")
 	defer end()
-	s.Uploaded, err = endpoint.Upload(ctx, pieces, func(sum digest.Sum) ([]byte, error) {
+	sent := map[digest.Sum]bool{} // A piece that is sent again counts once.
+	pack := func(sum digest.Sum) ([]byte, error) {
 		samples, err := folder.Piece(ctx, sum)
 		if err != nil {
 			return nil, err
 		}
 		packed := signals.Pack(samples)
-		s.Bytes += int64(len(packed))
+		if !sent[sum] {
+			sent[sum] = true
+			s.Uploaded++
+			s.Bytes += int64(len(packed))
+		}
 		return packed, nil
-	}, count)
-	return err
+	}
+	return s.client.outlast(ctx, func() error {
+		_, err := endpoint.Upload(ctx, pieces, pack, count)
+		return err
+	})
 }
 
 // Wait returns when the sweep has ended, with the same results as [Client.Run]. It outlasts a coordinator that is
@@ -119,6 +154,7 @@ func (s *Submission) Wait(ctx context.Context) (Status, error) {
 	var latest atomic.Pointer[Status]
 	latest.Store(&s.Status)
 	poll := func() error {
+		moved, tasks := time.Now(), s.Status.Tasks
 		for pause := 20 * time.Millisecond; latest.Load().State == api.Running; pause = min(time.Second, pause*5/4) {
 			select {
 			case <-time.After(pause):
@@ -135,6 +171,12 @@ func (s *Submission) Wait(ctx context.Context) (Status, error) {
 				return err
 			}
 			latest.Store(&status)
+			if len(status.Holdups) == 0 || status.Tasks != tasks {
+				moved, tasks = time.Now(), status.Tasks
+			} else if s.GiveUp > 0 && time.Since(moved) > s.GiveUp {
+				return fmt.Errorf("gave up waiting for sweep %s, which has been held up for %v: %s",
+					status.Name, s.GiveUp, strings.Join(status.Holdups, "; "))
+			}
 		}
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,6 +14,7 @@ import (
 func (a *app) submit() *cobra.Command {
 	var o sweepOptions
 	var wait bool
+	var giveUp time.Duration
 	cmd := &cobra.Command{
 		Use:   "submit FILE|FOLDER --coordinator URL",
 		Short: "Upload a sweep's data, once, and start it on a cluster",
@@ -30,6 +32,7 @@ func (a *app) submit() *cobra.Command {
 				s.Uploaded, render.Count(s.Pieces, "piece"), render.Bytes(s.Bytes))
 			switch {
 			case wait:
+				s.GiveUp = giveUp
 				status, err := s.Wait(cmd.Context())
 				if cmd.Context().Err() != nil && a.parent != 0 && !a.orphaned() {
 					// A program that interrupts its call means the sweep to stop, as it would on one machine.
@@ -48,6 +51,7 @@ func (a *app) submit() *cobra.Command {
 	a.remoteFlags(cmd.Flags())
 	a.pluginFlag(cmd.Flags())
 	cmd.Flags().BoolVar(&wait, "wait", false, "show progress until the sweep ends, then print its leaderboards")
+	cmd.Flags().DurationVar(&giveUp, "give-up", 0, "with --wait, fail once the sweep has been held up for this long (default: never)")
 	return cmd
 }
 

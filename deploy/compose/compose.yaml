@@ -1,4 +1,4 @@
-# NATS, an S3 server, a coordinator and workers on one machine. See docs/cluster.md.
+# NATS, an S3 server, a coordinator and workers on one machine. See docs/deploy.md.
 #
 # Settings come from the environment or from .env beside this file:
 #   SZSWEEP_TOKEN   required: guards the API and NATS

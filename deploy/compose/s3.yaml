@@ -10,6 +10,7 @@ services:
       MINIO_ROOT_USER: szsweep
       MINIO_ROOT_PASSWORD: ${S3_SECRET}
       MINIO_BROWSER: "off"
+      MINIO_UPDATE: "off"
 
   versitygw:
     image: ${S3_IMAGE:-versity/versitygw:v1.8.0}

@@ -1,4 +1,4 @@
-# A coordinator that hosts NATS, and workers, with an S3 bucket of your own. See docs/cluster.md.
+# A coordinator that hosts NATS, and workers, with an S3 bucket of your own. See docs/deploy.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:

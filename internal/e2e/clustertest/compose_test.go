@@ -46,7 +46,9 @@ func logs(t *testing.T, container string) string {
 func image(t *testing.T, name, dockerfile string, content map[string]string) string {
 	t.Helper()
 	dir := t.TempDir()
-	rig.Must(t, os.MkdirAll(filepath.Join(dir, "root", "out", "empty"), 0o755))
+	for _, empty := range []string{"empty", "tmp"} {
+		rig.Must(t, os.MkdirAll(filepath.Join(dir, "root", "out", empty), 0o755))
+	}
 	rig.Must(t, os.WriteFile(filepath.Join(dir, "Dockerfile"), []byte(dockerfile), 0o600))
 	for place, source := range content {
 		data, err := os.ReadFile(source)
@@ -69,14 +71,12 @@ func serverImage(t *testing.T, name, program string) string {
 	return image(t, name, "FROM scratch\nCOPY root /\nENTRYPOINT [\"/server\"]\n", content)
 }
 
-// szsweepImage is the last stage of deploy/Dockerfile, after a stage that holds what the first would build.
-func szsweepImage(t *testing.T, name string) string {
-	text, err := os.ReadFile(filepath.Join(root, "deploy", "Dockerfile"))
+// shippedImage is the last stage of a Dockerfile in deploy/, after a stage that holds what the first would build.
+func shippedImage(t *testing.T, name, dockerfile string, built map[string]string) string {
+	text, err := os.ReadFile(deployed(t, dockerfile))
 	rig.Must(t, err)
 	last := string(text[strings.LastIndex(string(text), "\nFROM "):])
-	authorities, _ := rig.Certificate(t)
-	return image(t, name, "FROM scratch AS build\nCOPY root /\n"+last,
-		map[string]string{"out/szsweep": szsweep(t), "out/ca-certificates.crt": authorities})
+	return image(t, name, "FROM scratch AS build\nCOPY root /\n"+last, built)
 }
 
 func newStack(t *testing.T) *stack {
@@ -87,7 +87,7 @@ func newStack(t *testing.T) *stack {
 	_, port, _ := net.SplitHostPort(address)
 	// The name of a container that is down is then not looked up beyond the stack.
 	override := filepath.Join(t.TempDir(), "override.yaml")
-	rig.Must(t, os.WriteFile(override, []byte("services: {coordinator: {dns: 127.0.0.1}, worker: {dns: 127.0.0.1}}"), 0o600))
+	rig.Must(t, os.WriteFile(override, []byte("services: {coordinator: {dns: 127.0.0.1}, worker: {dns: 127.0.0.1}, s3: {dns: 127.0.0.1}}"), 0o600))
 	return &stack{
 		override: override,
 		client:   client{t: t, url: "http://" + address, env: []string{"SZSWEEP_TOKEN=" + token}},
@@ -110,12 +110,20 @@ func (s *stack) compose(args ...string) string {
 	return string(out)
 }
 
-func (s *stack) up() {
+// up starts the stack with the S3 server that it ships with, or else with versitygw.
+func (s *stack) up(asShipped bool) {
 	t := s.t
-	s.settings = append(s.settings, "S3_SERVER=versitygw",
-		"S3_IMAGE="+serverImage(t, s.project+"-s3", testenv.Tool(t, "versitygw")),
-		"NATS_IMAGE="+serverImage(t, s.project+"-nats", natsServer(t)),
-		"SZSWEEP_IMAGE="+szsweepImage(t, s.project+"-szsweep"))
+	if asShipped {
+		built := map[string]string{"out/minio": testenv.Tool(t, "minio")}
+		s.settings = append(s.settings, "S3_IMAGE="+shippedImage(t, s.project+"-s3", "compose/minio.Dockerfile", built))
+	} else {
+		s.settings = append(s.settings, "S3_SERVER=versitygw",
+			"S3_IMAGE="+serverImage(t, s.project+"-s3", testenv.Tool(t, "versitygw")))
+	}
+	authorities, _ := rig.Certificate(t)
+	built := map[string]string{"out/szsweep": szsweep(t), "out/ca-certificates.crt": authorities}
+	s.settings = append(s.settings, "NATS_IMAGE="+serverImage(t, s.project+"-nats", natsServer(t)),
+		"SZSWEEP_IMAGE="+shippedImage(t, s.project+"-szsweep", "Dockerfile", built))
 	t.Cleanup(func() {
 		if t.Failed() {
 			t.Log(s.compose("logs", "--no-color", "--tail", "12"))
@@ -129,13 +137,6 @@ func (s *stack) up() {
 
 func (s *stack) containers(service ...string) []string {
 	return strings.Fields(s.compose(append([]string{"ps", "--quiet"}, service...)...))
-}
-
-func TestComposeUsesMinIOByDefault(t *testing.T) {
-	t.Parallel()
-	if config := newStack(t).compose("config"); !strings.Contains(config, "MINIO_ROOT_PASSWORD") || strings.Contains(config, "versitygw") {
-		t.Errorf("the configuration is\n%s", config)
-	}
 }
 
 const dogSweep = `name: dog1
@@ -156,7 +157,10 @@ func TestComposeCompletesDog1(t *testing.T) {
 	dog, err := runLocally(file)
 	rig.Must(t, err)
 
-	s.up()
+	s.up(true)
+	if server := docker(t, "inspect", "--format", "{{.Path}}", s.containers("s3")[0]); server != "/minio" {
+		t.Errorf("the S3 server is %s", server)
+	}
 	s.run("submit", file)
 	s.wantAnswerOf(dog)
 	for _, w := range s.status().Workers {
@@ -173,6 +177,9 @@ func TestComposeCompletesDog1(t *testing.T) {
 			t.Errorf("szsweep runs as %q", user)
 		}
 	}
+	if log := logs(t, s.containers("worker")[0]); !strings.Contains(log, "scratch=/var/lib/szsweep/") {
+		t.Errorf("a worker's matrices do not go to its volume:\n%.1000s", log)
+	}
 	coordinator := s.containers("coordinator")[0]
 	rig.Await(t, "the coordinator's health check passes", func() bool {
 		time.Sleep(pollPause)
@@ -183,7 +190,7 @@ func TestComposeCompletesDog1(t *testing.T) {
 func TestWorkerContainerCutOff(t *testing.T) {
 	t.Parallel()
 	s, sweep := newStack(t), simulated(t)
-	s.up()
+	s.up(false)
 	workers, network, coordinator := s.containers("worker"), s.project+"_default", s.containers("coordinator")[0]
 	// Docker takes long to cut a container off, so the sweep stands still meanwhile.
 	docker(t, append([]string{"pause"}, workers[1:]...)...)

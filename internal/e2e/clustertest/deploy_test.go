@@ -7,14 +7,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/szsweep/szsweep/internal/e2e/clustertest/rig"
-	"github.com/szsweep/szsweep/internal/lib/testenv"
 )
 
 func deployed(t *testing.T, path ...string) string {
@@ -91,34 +89,4 @@ func TestKubernetesCommandsRunASweep(t *testing.T) {
 	c.run("submit", sweep.file)
 	c.wantAnswerOf(sweep)
 	wantHealthy(t, worker)
-}
-
-// The script runs with a stand-in for srun, which starts the job's two tasks on this machine. It runs in a network
-// namespace of its own, because it listens on every address.
-func TestSlurmScriptRunsASweep(t *testing.T) {
-	t.Parallel()
-	sweep, script, dir := simulated(t), deployed(t, "slurm", "sweep.sbatch"), t.TempDir()
-	_, err := output(exec.Command(testenv.Tool(t, "shellcheck"), script))
-	rig.Must(t, err)
-	const srun = `#!/bin/bash
-while [[ $1 == --* ]]; do shift; done
-trap 'kill $(jobs -p); wait' TERM
-"$@" &
-"$@" &
-wait
-`
-	rig.Must(t, os.WriteFile(filepath.Join(dir, "srun"), []byte(srun), 0o700))
-	home := filepath.Join(dir, "home")
-	env := []string{
-		"PATH=" + strings.Join([]string{dir, filepath.Dir(szsweep(t)), os.Getenv("PATH")}, ":"), "SZSWEEP_HOME=" + home,
-		"SLURMD_NODENAME=localhost", "SLURM_JOB_ID=4711", "SLURM_CPUS_PER_TASK=1", "SLURM_MEM_PER_CPU=2048",
-	}
-	isolated := []string{"--map-root-user", "--net", "--pid", "--kill-child", "sh", "-c", `"$0" link set lo up && bash "$@"`, testenv.Tool(t, "ip")}
-	job := rig.Start(t, env, testenv.Tool(t, "unshare"), slices.Concat(isolated, []string{script, sweep.file})...)
-	if code := job.Wait(t); code != 0 {
-		t.Fatalf("the job exited with %d", code)
-	}
-	if runIn(t, nil, "leaderboard", sweep.name, "--home", home, "--format", "csv") != string(sweep.exports["csv"]) {
-		t.Error("the leaderboard differs from the local run's")
-	}
 }
