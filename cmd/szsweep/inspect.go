@@ -1,11 +1,16 @@
 package main
 
 import (
+	"context"
+	"path/filepath"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/engine/study"
 	"github.com/szsweep/szsweep/internal/ui/render"
+	"github.com/szsweep/szsweep/step"
 )
 
 func (a *app) inspect() *cobra.Command {
@@ -17,14 +22,18 @@ func (a *app) inspect() *cobra.Command {
 		Args:  takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			o.Survey = true
-			set, err := a.scan(cmd, args[0], o)
+			path, err := a.dataOf(cmd.Context(), args[0], &o)
+			if err != nil {
+				return err
+			}
+			set, err := a.scan(cmd, path, o)
 			if err != nil {
 				if set != nil && format.value == "table" {
 					render.Logs(a.out, set.Logs)
 				}
 				return err
 			}
-			survey, err := study.Inspect(args[0], set)
+			survey, err := study.Inspect(path, set)
 			if err != nil {
 				return err
 			}
@@ -45,6 +54,22 @@ func (a *app) inspect() *cobra.Command {
 	labelFlags(cmd.Flags(), &o.Labels)
 	cmd.Flags().StringSliceVar(&o.Subjects, "subject", nil, "these subjects only")
 	return cmd
+}
+
+// dataOf returns the path, or for a sweep file that of its data, whose settings it adds to the options.
+func (a *app) dataOf(ctx context.Context, path string, o *dataset.Options) (string, error) {
+	if extension := strings.ToLower(filepath.Ext(path)); extension != ".yaml" && extension != ".yml" {
+		return path, nil
+	}
+	plugins, err := a.client().Plugins(ctx)
+	if err != nil {
+		return "", err
+	}
+	var defs []step.Def
+	for _, p := range plugins {
+		defs = append(defs, p.Def)
+	}
+	return study.DataOf(path, defs, o)
 }
 
 // scan reads a data set, with a progress bar if that takes a while.

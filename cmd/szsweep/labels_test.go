@@ -26,6 +26,7 @@ func TestALabsOwnLogIsExplainedByFlagsOrByASweepFile(t *testing.T) {
 
 	sweep := d.write("s.yaml", "data: rat\ncolumns: {onset: Go, end: 2, kind: What}\n"+
 		"read: {seizures: [typ *], not_seizures: ['seizure?']}\nspace: {features: line_length, classifier: logistic}\n")
+	d.contains(d.ok("inspect", sweep), `"Typ B", 1 time: seizure`)
 	out, messages, _ = d.try("run", sweep)
 	d.contains(out, "2 seizures")
 	d.contains(messages, `columns that are not read: "Cage"`)

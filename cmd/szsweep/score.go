@@ -35,10 +35,13 @@ func (a *app) score() *cobra.Command {
 		},
 	}
 	format = formatFlag(cmd.Flags(), "table", "json", "csv")
-	cmd.Flags().Float64Var(&scorer.Duration, "duration", 0, "each recording's length in `seconds`, where the files do not state it")
+	cmd.Flags().Float64Var(&scorer.Duration, "duration", 0,
+		"each recording's length in `seconds`, where the files do not state it")
 	spans := &scorer.Spans
-	cmd.Flags().Float64Var(&spans.EventBefore, "before", spans.EventBefore, "an alarm so many `seconds` before a seizure hits it")
-	cmd.Flags().Float64Var(&spans.EventAfter, "after", spans.EventAfter, "an alarm so many `seconds` after a seizure hits it")
+	cmd.Flags().Float64Var(&spans.EventBefore, "before", spans.EventBefore,
+		"an alarm so many `seconds` before a seizure hits it")
+	cmd.Flags().Float64Var(&spans.EventAfter, "after", spans.EventAfter,
+		"an alarm so many `seconds` after a seizure hits it")
 	cmd.Flags().Float64Var(&spans.Merge, "merge", spans.Merge, "events less than so many `seconds` apart are merged")
 	labelFlags(cmd.Flags(), &scorer.Rules)
 	return cmd

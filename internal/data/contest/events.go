@@ -134,7 +134,8 @@ func (s EventScorer) scoreTrees(ctx context.Context, reference, hypothesis strin
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
-		all, result.Recordings = append(all, agreement), append(result.Recordings, RecordingScore{r.File, partners[i], agreement})
+		all = append(all, agreement)
+		result.Recordings = append(result.Recordings, RecordingScore{r.File, partners[i], agreement})
 	}
 	for _, h := range hypotheses {
 		if !paired[h.File] && h.File != "" {

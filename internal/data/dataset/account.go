@@ -40,7 +40,8 @@ func (f Files) List(n int) string {
 	return strings.Join(f.Files, ", ")
 }
 
-// LogReading says how some seizure logs, manifests or files' annotations were read. Files that were read alike share one.
+// LogReading says how some seizure logs, manifests or files' annotations were read.
+// Files that were read alike share one.
 type LogReading struct {
 	Files
 	Sheet    string          `json:"sheet,omitempty"`
@@ -135,7 +136,8 @@ func (s *scanner) closeAccount(set *Set) {
 		set.Unused = append(set.Unused, *u)
 	}
 	if unmatched := s.rules.Unmatched(); len(unmatched) > 0 {
-		s.warn("", "no log or manifest that was read has "+text.List(unmatched, 8)+", which the settings name; check the spelling")
+		s.warn("", "no log or manifest that was read has "+text.List(unmatched, 8)+
+			", which the settings name; check the spelling")
 	}
 	set.Warnings = s.warnings.list()
 }

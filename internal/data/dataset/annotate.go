@@ -58,7 +58,8 @@ type annotator struct {
 	// unsettled gives, for a folder, a file in it that may hold seizures and is not used. No recording beside such a
 	// file is taken to be free of seizures for want of a mark.
 	unsettled map[string]string
-	marked    map[string]bool // the kinds of source that have given any seizure, by layout or extension
+	marked    map[string]bool // the layouts, and the extensions of sources, that have labelled a recording
+	embedded  bool            // some recording's own annotations mark a seizure
 }
 
 func (s *scanner) newAnnotator(d *folder) *annotator {
@@ -118,7 +119,8 @@ func (a *annotator) consultOwn(e *entry) {
 	}
 	if len(e.facts.Annotations) > 0 {
 		l := a.rules.Annotations(a.full(e.path), e.facts.Annotations)
-		a.marked[""] = a.marked[""] || slices.ContainsFunc(l.Texts, func(t events.Text) bool { return t.Verdict == events.Seizure })
+		isSeizure := func(t events.Text) bool { return t.Verdict == events.Seizure }
+		a.embedded = a.embedded || slices.ContainsFunc(l.Texts, isSeizure)
 		take(l, e.path, rankEmbedded)
 	}
 }
@@ -188,7 +190,7 @@ func agree(a, b []recording.Event) bool {
 // settleSilence deals with a recording of which no source speaks. Where the others show how seizures are marked, a
 // file with no mark has none.
 func (a *annotator) settleSilence(e *entry, clips bool) {
-	implied := e.listed || a.marked[""] && e.facts.Annotated || e.layout == layoutBIDS && a.marked[layoutBIDS] ||
+	implied := e.listed || a.embedded && e.facts.Annotated || e.layout == layoutBIDS && a.marked[layoutBIDS] ||
 		e.layout == layoutCHBMIT && a.marked[".seizures"] && len(a.folder.listings) == 0
 	if unsettled := cmp.Or(a.unsettled[path.Dir(e.path)], a.unsettled["."]); unsettled != "" && implied && !e.listed {
 		a.warn(e.path, "it has no seizure marked, but "+unsettled+" may hold some and is not used, so it is unlabelled")
@@ -198,7 +200,7 @@ func (a *annotator) settleSilence(e *entry, clips bool) {
 		return
 	}
 	e.continuous = !clips || e.facts.Continuous
-	if len(a.marked) > 1 || a.marked[""] || clips {
+	if len(a.marked) > 0 || a.embedded || clips {
 		a.warn(e.path, "nothing says whether it has seizures, so it is unlabelled; add an events file, or a row in a manifest")
 	}
 }

@@ -124,7 +124,8 @@ func (b *bidsReader) nearest(recording, ending string) string {
 			}
 		}
 		name := filepath.Base(filepath.Join(b.root, dir))
-		if best != "" || name != "eeg" && name != "ieeg" && !strings.HasPrefix(name, "ses-") && !strings.HasPrefix(name, "sub-") {
+		belowRoot := name == "eeg" || name == "ieeg" || strings.HasPrefix(name, "ses-") || strings.HasPrefix(name, "sub-")
+		if best != "" || !belowRoot {
 			return best
 		}
 		dir = path.Join(dir, "..")

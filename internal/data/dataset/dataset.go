@@ -65,7 +65,8 @@ type Annotation struct {
 
 // ReadEvents reads the seizures of one recording from a log or an EDF+ file, sorted and merged.
 // The duration is the recording's, or 0 if the file does not state it. warn is told what was passed over.
-func ReadEvents(path string, rules events.Rules, warn func(string)) (seizures []recording.Event, duration float64, err error) {
+func ReadEvents(path string, rules events.Rules, warn func(string),
+) (seizures []recording.Event, duration float64, err error) {
 	s := &scanner{}
 	if s.rules, err = events.NewReader(rules); err != nil {
 		return nil, 0, err

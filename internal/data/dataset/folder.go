@@ -216,8 +216,8 @@ func (o *sorter) sortByName(file string) bool {
 	case o.bids && file != o.only && isBIDSTable(file): // read with the recordings that it applies to
 	case events.IsListing(name):
 		o.listings = append(o.listings, file)
-	case file != o.only && !strings.HasSuffix(extension, "_bi") && slices.Contains([]string{".csv", ".tse", ".lbl"}, extension) &&
-		(o.names[stem+".csv_bi"] || o.names[stem+".tse_bi"]), extension == ".lbl_bi" && o.names[stem+".tse_bi"]:
+	case file != o.only && slices.Contains([]string{".csv", ".tse", ".lbl", ".lbl_bi"}, extension) &&
+		(o.names[stem+".csv_bi"] || o.names[stem+".tse_bi"]):
 		o.skip(file, "TUSZ's labels by channel or type; those of the whole recording are read")
 	case slices.Contains(logExtensions, extension):
 		o.logs = append(o.logs, file)
@@ -274,7 +274,8 @@ func (o *sorter) sortByContent(file string) {
 	named := listName.MatchString(name) || sidecarName.MatchString(name) &&
 		(k != kindSignal || strings.Contains(strings.ToLower(name), "events.") || o.besideSignal(file))
 	switch workbook := sheet.IsWorkbook(name); {
-	case k == kindEvents, named && k != kindManifest && k != kindFeatures, workbook && k == kindOther && o.besideSignal(file),
+	case k == kindEvents, named && k != kindManifest && k != kindFeatures,
+		workbook && k == kindOther && o.besideSignal(file),
 		called && (k == kindOther && o.Labels.Columns != nil || k == kindSignal && o.besideSignal(file)):
 		o.logs = append(o.logs, file)
 	case k == kindSafeList && file != o.only:

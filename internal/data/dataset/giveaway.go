@@ -142,7 +142,8 @@ func (s *scanner) compareClasses(entries []*entry) {
 	sameRate := func(e *entry) bool {
 		return slices.ContainsFunc(background, func(b *entry) bool { return math.Abs(b.rate/e.rate-1) < 1e-3 })
 	}
-	if len(background) > 0 && !positive[0].continuous && !slices.ContainsFunc(positive[:min(len(positive), 256)], sameRate) {
+	some := positive[:min(len(positive), 256)]
+	if len(background) > 0 && !positive[0].continuous && !slices.ContainsFunc(some, sameRate) {
 		s.warn(subject, fmt.Sprintf("the classes differ in rate (%s has %.6g Hz, and %s %.6g Hz), which can give the label "+
 			"away; export both alike", positive[0].path, positive[0].rate, background[0].path, background[0].rate))
 	}
@@ -151,7 +152,9 @@ func (s *scanner) compareClasses(entries []*entry) {
 // compareAmplitudes looks for a gap between the files' amplitudes that no seizure could make.
 func (s *scanner) compareAmplitudes(entries []*entry) {
 	const unitApart = 100 // times
-	live := slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return !(e.facts.Spread > 0) || e.facts.Dropped > 0.5 })
+	live := slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool {
+		return !(e.facts.Spread > 0) || e.facts.Dropped > 0.5
+	})
 	slices.SortStableFunc(live, func(a, b *entry) int { return cmp.Compare(a.facts.Spread, b.facts.Spread) })
 	for i := 1; i < len(live); i++ {
 		if live[i].facts.Spread < unitApart*live[i-1].facts.Spread {
@@ -174,7 +177,8 @@ func fold(ratio float64) string {
 	return fmt.Sprintf("%.2g-fold", ratio)
 }
 
-// compareDropouts warns where stretches with no signal, which are easy to tell from any EEG, fill much more of one class.
+// compareDropouts warns where stretches with no signal, which are easy to tell from any EEG, fill much more of
+// one class.
 func (s *scanner) compareDropouts(subject string, positive, background []*entry) {
 	share := func(entries []*entry) (mean, affected float64, worst string) {
 		most := 0.0

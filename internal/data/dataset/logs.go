@@ -264,7 +264,8 @@ func paths(entries []*entry) []string {
 	return all
 }
 
-// describe says of each entry what a log needs to know. A dated start in a manifest or in scans.tsv wins over the header.
+// describe says of each entry what a log needs to know. A dated start in a manifest or in scans.tsv wins over
+// the header.
 func describe(entries []*entry) []events.Recording {
 	all := make([]events.Recording, len(entries))
 	for i, e := range entries {

@@ -84,7 +84,9 @@ func (s *scanner) readManifest(file string) ([]*entry, error) {
 	m := &manifest{scanner: s, sheet: sheets[at], file: file, columns: map[string]int{}, spelling: map[[2]string]string{}}
 	top := s.manifestHeader(m.sheet)
 	m.header = m.sheet.Rows[top]
-	rows := slices.DeleteFunc(m.sheet.Rows[top+1:], func(row sheet.Row) bool { return slices.Equal(row.Cells, m.header.Cells) })
+	rows := slices.DeleteFunc(m.sheet.Rows[top+1:], func(row sheet.Row) bool {
+		return slices.Equal(row.Cells, m.header.Cells)
+	})
 	columns, err := m.findColumns(rows)
 	if err != nil {
 		return nil, err
@@ -146,7 +148,8 @@ func (m *manifest) accountForColumns(columns []events.Column, rows []sheet.Row, 
 		switch key := text.Key(m.header.Cells[i]); {
 		case c.Role != "":
 			continue
-		case !filled, slices.Contains([]string{"", "note", "notes", "comment", "comments", "index", "unnamed0"}, key) && (i == 0 || key != ""):
+		case !filled, key == "" && i == 0,
+			slices.Contains([]string{"note", "notes", "comment", "comments", "index", "unnamed0"}, key):
 			columns[i].Role = "not needed"
 			continue
 		}

@@ -206,7 +206,8 @@ func (s *scanner) list(ctx context.Context, only string) (d *folder, failures []
 		w.files = append(w.files, only)
 	}
 	manifest := ""
-	if at := slices.IndexFunc(w.files, func(file string) bool { return isManifestName(file) && (only == "" || only == file) }); at >= 0 {
+	isChosen := func(file string) bool { return isManifestName(file) && (only == "" || only == file) }
+	if at := slices.IndexFunc(w.files, isChosen); at >= 0 {
 		manifest = w.files[at]
 	} else if d = s.sortFiles(w.files, &folder{only: only}); only != "" && len(d.manifests) > 0 {
 		manifest = only

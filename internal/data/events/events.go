@@ -20,10 +20,12 @@ const maxSeconds = 1e10
 // Event is a seizure, in seconds from its recording's start.
 type Event = recording.Event
 
+func byOnset(a, b Event) int { return cmp.Compare(a.Onset, b.Onset) }
+
 // Merge returns the events in order, with those that overlap or touch joined.
 func Merge(events []Event) []Event {
 	merged := []Event{}
-	for _, e := range slices.SortedFunc(slices.Values(events), func(a, b Event) int { return cmp.Compare(a.Onset, b.Onset) }) {
+	for _, e := range slices.SortedFunc(slices.Values(events), byOnset) {
 		if n := len(merged); n == 0 || e.Onset > merged[n-1].End() {
 			merged = append(merged, e)
 		} else if e.End() > merged[n-1].End() {
@@ -36,7 +38,7 @@ func Merge(events []Event) []Event {
 // Fit merges events and clips them to a recording that ends at the given second. It says what it changed.
 func Fit(events []Event, end float64) (fitted []Event, warnings []string) {
 	const wayOut = "check that the events belong to this file and are in seconds from its start"
-	if !slices.IsSortedFunc(events, func(a, b Event) int { return cmp.Compare(a.Onset, b.Onset) }) {
+	if !slices.IsSortedFunc(events, byOnset) {
 		warnings = append(warnings, "the seizures are listed out of order, and are sorted")
 	}
 	merged := Merge(events)
@@ -48,10 +50,12 @@ func Fit(events []Event, end float64) (fitted []Event, warnings []string) {
 		from, to := max(e.Onset, 0), min(e.End(), end)
 		switch {
 		case from >= to:
-			warnings = append(warnings, fmt.Sprintf("the seizure at %.8g s lies beyond the recording, which ends at %.8g s, and is dropped; %s", e.Onset, end, wayOut))
+			warnings = append(warnings, fmt.Sprintf("the seizure at %.8g s lies beyond the recording, "+
+				"which ends at %.8g s, and is dropped; %s", e.Onset, end, wayOut))
 			continue
 		case from > e.Onset || to < e.End()-1e-6:
-			warnings = append(warnings, fmt.Sprintf("the seizure from %.8g to %.8g s runs past the recording, which ends at %.8g s, and is clipped; %s", e.Onset, e.End(), end, wayOut))
+			warnings = append(warnings, fmt.Sprintf("the seizure from %.8g to %.8g s runs past the recording, "+
+				"which ends at %.8g s, and is clipped; %s", e.Onset, e.End(), end, wayOut))
 			e = Event{Onset: from, Duration: to - from}
 		}
 		fitted = append(fitted, e)

@@ -103,7 +103,8 @@ func (t *table) findShape() (shape, bool) {
 	if len(all) > 2 && t.counts(all[0].column) {
 		all = all[1:]
 	}
-	if len(all) > 2 && all[0].fields && all[1].fields && !slices.ContainsFunc(all[2:], func(s series) bool { return s.fields }) {
+	inFields := func(s series) bool { return s.fields }
+	if len(all) > 2 && all[0].fields && all[1].fields && !slices.ContainsFunc(all[2:], inFields) {
 		all = all[:2]
 	}
 	if len(all) != 2 {

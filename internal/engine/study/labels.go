@@ -3,14 +3,35 @@ package study
 import (
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
 	"github.com/szsweep/szsweep/internal/data/events"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
+	"github.com/szsweep/szsweep/internal/lib/fault"
 	"github.com/szsweep/szsweep/internal/lib/text"
 	"github.com/szsweep/szsweep/search"
+	"github.com/szsweep/szsweep/step"
 )
+
+// DataOf returns the data that a sweep file names, and fills in what the file says of how to read it.
+func DataOf(file string, plugins []step.Def, o *dataset.Options) (string, error) {
+	source, err := readSource(file)
+	if err != nil {
+		return "", fault.InFile(file, err)
+	}
+	sweep, err := search.Parse(file, source, (&Revision{Plugins: plugins}).options(false))
+	if err != nil {
+		return "", err
+	}
+	if o.Subjects == nil {
+		o.Subjects = sweep.Subjects
+	}
+	Inherit(o, written(sweep.Read))
+	o.Sets, o.Labels = sweep.Read.Sets, withWritten(o.Labels, sweep.Read)
+	return relative(filepath.Dir(file), sweep.Data), nil
+}
 
 // withWritten adds to the flags' rules for logs those of a sweep file. A flag wins where both speak.
 func withWritten(flags events.Rules, file search.Read) events.Rules {
