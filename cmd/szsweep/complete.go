@@ -24,7 +24,7 @@ func (a *app) addCompletions(root *cobra.Command) {
 			cmd.ValidArgsFunction = a.completeArguments(arguments)
 		}
 		for flag, complete := range map[string]cobra.CompletionFunc{
-			"preset": cobra.FixedCompletions(examples.Names(), cobra.ShellCompDirectiveNoFileComp),
+			"preset": a.completePresets,
 			"trial":  a.completeTrials,
 		} {
 			if cmd.Flags().Lookup(flag) != nil {
@@ -51,6 +51,14 @@ func (a *app) completeArguments(arguments []string) cobra.CompletionFunc {
 		}
 		return nil, cobra.ShellCompDirectiveNoFileComp
 	}
+}
+
+func (a *app) completePresets(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	return a.completeWith(cmd, typed, func(_ context.Context, offer func(value, about string)) {
+		for _, name := range examples.Names() {
+			offer(name, "preset")
+		}
+	})
 }
 
 // completeTrials offers the best trials of the sweep that the first argument names.

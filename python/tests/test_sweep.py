@@ -65,10 +65,10 @@ class Results(Case):
 
     def test_keywords_replace_a_presets_keys(self) -> None:
         self.assertIn("targets: [preictal]", command("init", "--preset", "muddireddy"))
-        with self.assertRaisesRegex(szsweep.InputError, "preictal"):
+        with self.assertRaisesRegex(szsweep.InputError, "(?s)no trial can apply.*all of one class"):
             szsweep.run(rats(), preset="muddireddy", space=SMALL)
-        sweep = szsweep.run(rats(), preset="saulnier-pineau", space=SMALL, subjects=["sim_rat_a"])
-        self.assertEqual(sweep.name, "saulnier-pineau")
+        sweep = szsweep.run(rats(), preset="muddireddy", space=SMALL, targets=["seizure"], subjects=["sim_rat_a"])
+        self.assertEqual(sweep.name, "muddireddy")
         self.assertEqual(sorted(sweep.leaderboard().features), ["hjorth", "line_length"])
 
     def test_one_scope_has_nothing_to_compare(self) -> None:
