@@ -60,12 +60,13 @@ def write_archive(wheel: Path, name: str) -> None:
             for place in ("bin/szsweep", "LICENSE", "THIRD_PARTY_LICENSES")
         }
     files["CITATION.cff"] = (CHECKOUT / "CITATION.cff").read_bytes()
-    with gzip.GzipFile(wheel.with_name(f"{name}.tar.gz"), "wb", compresslevel=6, mtime=FILE_TIME) as packed:
-        with tarfile.open(fileobj=packed, mode="w") as archive:
-            for file, content in files.items():
-                entry = tarfile.TarInfo(f"{name}/{file}")
-                entry.size, entry.mtime, entry.mode = len(content), FILE_TIME, 0o755 if file == "szsweep" else 0o644
-                archive.addfile(entry, io.BytesIO(content))
+    plain = io.BytesIO()
+    with tarfile.open(fileobj=plain, mode="w") as archive:
+        for file, content in files.items():
+            entry = tarfile.TarInfo(f"{name}/{file}")
+            entry.size, entry.mtime, entry.mode = len(content), FILE_TIME, 0o755 if file == "szsweep" else 0o644
+            archive.addfile(entry, io.BytesIO(content))
+    wheel.with_name(f"{name}.tar.gz").write_bytes(gzip.compress(plain.getvalue(), compresslevel=6, mtime=FILE_TIME))
 
 
 def write_checksums(folder: Path) -> None:

@@ -8,10 +8,13 @@ from ._errors import InputError
 
 if TYPE_CHECKING:
     from mne import Annotations
+    from mne.io import BaseRaw
     from pandas import DataFrame
 
 
-def to_annotations(windows: DataFrame, description: str | None = None, merge: float = 0) -> Annotations:
+def to_annotations(
+    windows: DataFrame, raw: BaseRaw | None = None, *, description: str | None = None, merge: float = 0
+) -> Annotations:
     """Return an annotation for each unbroken alarm in one recording's windows.
 
     The windows are from `Sweep.predict` or `Sweep.scores`, with and without an alarm. As in an events file, an alarm
@@ -19,6 +22,7 @@ def to_annotations(windows: DataFrame, description: str | None = None, merge: fl
     `raw.set_annotations` takes them.
 
     Args:
+        raw: The recording. With it, times are on the clock of `raw.annotations`, so that the two can be added.
         description: The annotations' text. The default is the target, or "seizure".
         merge: Alarms that are less than this many seconds apart become one.
     """
@@ -31,8 +35,9 @@ def to_annotations(windows: DataFrame, description: str | None = None, merge: fl
         if name in windows and windows[name].nunique() > 1:
             raise InputError(f"the windows have {windows[name].nunique()} {name}s, and annotations are of one; choose "
                              f"it, as in windows[windows.{name} == {windows[name].iloc[0]!r}]")
+    shift, origin = (0, None) if raw is None else (raw.first_time, raw.annotations.orig_time)
     if windows.empty:
-        return mne.Annotations([], [], [])
+        return mne.Annotations([], [], [], origin)
     description = description or (windows["target"].iloc[0] if "target" in windows else "seizure")
 
     windows = windows.sort_values("end")
@@ -44,4 +49,5 @@ def to_annotations(windows: DataFrame, description: str | None = None, merge: fl
             alarms[-1][1] = end
         else:
             alarms.append([max(0, end - step), end])
-    return mne.Annotations([on for on, _ in alarms], [off - on for on, off in alarms], [description] * len(alarms))
+    onsets, durations = [on + shift for on, _ in alarms], [off - on for on, off in alarms]
+    return mne.Annotations(onsets, durations, [description] * len(alarms), origin)

@@ -53,7 +53,7 @@ class Engine:
         flags = {"parent": os.getpid(), "home": self.home, "log_format": "json", **flags}
         if command != "run":
             flags = {**flags, "coordinator": self.coordinator}
-        argv = [str(PROGRAM), command, *spell_flags(flags), "--", *map(os.fspath, arguments)]
+        argv = [str(PROGRAM), command, *spell_flags(flags), "--", *(os.fspath(argument) for argument in arguments)]
         environment = os.environ | {f"SZSWEEP_{name.upper()}": str(value) for name, value in self.settings.items()}
         display = choose_display(self.progress)
         with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as output:

@@ -16,9 +16,10 @@ def sweep_file(keys: Mapping[str, object]) -> bytes:
     entries = []
     for key, value in keys.items():
         try:
-            entries.append(f"{json.dumps(key)}: {json.dumps(value, default=plain, ensure_ascii=False, allow_nan=False)}")
+            text = json.dumps(value, default=plain, ensure_ascii=False, allow_nan=False)
         except (TypeError, ValueError) as error:
             raise InputError(f"{key}: {error}; give text, finite numbers, lists and dicts") from None
+        entries.append(f"{json.dumps(key)}: {text}")
     return UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", "{" + ", ".join(entries) + "}").encode()
 
 

@@ -78,7 +78,7 @@ def channel_names(names: list[str]) -> list[str]:
     return [as_in_file(name) for name in names]
 
 
-def annotations(raw: BaseRaw) -> list[tuple[float, float, str]]:
+def notes_of(raw: BaseRaw) -> list[tuple[float, float, str]]:
     """Return each annotation's onset, from the first sample, with its duration and text."""
     return [(note["onset"] - raw.first_time, note["duration"], note["description"]) for note in raw.annotations]
 
@@ -89,7 +89,7 @@ def markers(raw: BaseRaw) -> list[str]:
     if raw.info["meas_date"]:
         date = (raw.info["meas_date"] + datetime.timedelta(seconds=raw.first_time)).strftime("%Y%m%d%H%M%S%f")
     found = [f"New Segment,,1,1,0,{date}"]
-    for onset, duration, text in annotations(raw):
+    for onset, duration, text in notes_of(raw):
         position = 1 + round(onset * raw.info["sfreq"])
         if text == SEAM:
             found.append(f"New Segment,,{position},1,0")
@@ -101,7 +101,7 @@ def markers(raw: BaseRaw) -> list[str]:
 def write_annotations(raw: BaseRaw, folder: Path, stem: str) -> str:
     """Write an EDF+ file that has one record, of annotations alone, and return its name."""
     notes = ["+0\x14\x14\0"]
-    for onset, duration, text in annotations(raw):
+    for onset, duration, text in notes_of(raw):
         if text not in (SEAM, UNRECORDED):
             notes.append(f"{onset:+.9f}\x15{duration:.9f}\x14" + re.sub("[\0\x14\x15]", " ", text) + "\x14\0")
     record = "".join(notes).encode()

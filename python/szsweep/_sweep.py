@@ -85,7 +85,7 @@ class Sweep:
             read: The rate, unit, orientation, variable or channels, where they differ from the sweep's data.
             skip_unreadable: Go on without the files that cannot be read, with a warning.
         """
-        flags = {"trial": trial, "members": members, "subject": subject, "summary": summary, **(read or {})}
+        flags = dict(read or {}, trial=trial, members=members, subject=subject, summary=summary)
         with tempfile.TemporaryDirectory(prefix="szsweep-") as scratch:
             source = _inputs.write(data, Path(scratch), labelled=False)
             output = self._engine.call(

@@ -51,7 +51,8 @@ class Raws(Case):
         path = next(Path("long").rglob("*.edf"))
         expected = szsweep.run(path, space=SMALL, home="files").leaderboard()
         self.assertEqual(list(expected.seizures), [3, 3])
-        assert_frame_equal(szsweep.run(mne.io.read_raw_edf(path), space=SMALL).leaderboard(), expected, check_exact=True)
+        board = szsweep.run(mne.io.read_raw_edf(path), space=SMALL).leaderboard()
+        assert_frame_equal(board, expected, check_exact=True)
 
     def test_times_count_from_the_first_sample(self) -> None:
         dated = noise(["C3", "C4"], first_samp=700).set_meas_date(1.7e9)
@@ -106,6 +107,13 @@ class Alarms(Case):
         assert_allclose([found.onset, found.duration], [events.onset, events.duration])
         with self.assertRaisesRegex(szsweep.InputError, "5 paths"):
             szsweep.to_annotations(sweep.predict(rats() / "sim_rat_a"))
+
+    def test_annotations_fit_a_cropped_raw(self) -> None:
+        windows = pandas.DataFrame({"path": "a", "start": range(25, 35), "end": range(26, 36), "alarm": True})
+        for raw in (noise(["C3"]).set_meas_date(1.7e9).crop(tmin=5), noise(["C3"]).crop(tmin=5)):
+            both = raw.annotations + szsweep.to_annotations(windows, raw)
+            self.assertEqual(list(both.onset), [30, 30, 90, 150])
+            self.assertEqual(list(raw.set_annotations(szsweep.to_annotations(windows)).annotations.onset), [30])
 
     def test_gaps_end_an_alarm_unless_merged(self) -> None:
         ends = numpy.array([1, 2, 3, 4, 5, 9, 10])
