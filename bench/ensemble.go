@@ -18,8 +18,14 @@ import (
 )
 
 func init() {
-	register("ensemble-own", "rules for the default model of clips, on each subject's real groups that the sweep never saw", ownModels)
-	register("ensemble-unseen", "the same, with each subject left out", modelsOfOthers)
+	for _, set := range [][2]string{
+		{"chbmit", "chbmit-seizures"}, {"excerpts", "chbmit-excerpts"}, {"dog", "kaggle-detection/Dog_1"},
+		{"bonn", "bonn"}, {"aes", "aes-features"},
+	} {
+		register("ensemble-own-"+set[0], "rules for the default model, by mean AUC on unseen groups of "+set[1],
+			func(b *bench) error { return b.ownModels(set[1]) })
+	}
+	register("ensemble-unseen", "the same, with each person of CHB-MIT left out", modelsOfOthers)
 }
 
 // modelRule is one way to make a model of clips: a sweep file, and flags for predict.
@@ -45,22 +51,19 @@ func (b *bench) modelRules() []modelRule {
 	return rules
 }
 
-func ownModels(b *bench) error {
-	fmt.Println("    AUC of windows, mean over subjects. No answer key is read.")
-	for _, name := range []string{"chbmit-seizures", "chbmit-excerpts", "kaggle-detection/Dog_1", "bonn", "aes-features"} {
-		path, err := b.data(name)
+// ownModels sweeps each half of a data set's labelled groups, and scores the other. It reads no answer key.
+func (b *bench) ownModels(name string) error {
+	path, err := b.data(name)
+	if err != nil {
+		return err
+	}
+	for i, half := range []string{"first", "last"} {
+		train, test, err := b.halves(path, i == 1)
+		if err == nil {
+			err = b.compareRules("learning from the "+half+" half", train, test)
+		}
 		if err != nil {
 			return err
-		}
-		for _, backward := range []bool{false, true} {
-			train, test, err := b.halves(path, backward)
-			if err != nil {
-				return err
-			}
-			title := name + ", learning from the " + map[bool]string{false: "first", true: "last"}[backward] + " half"
-			if err := b.compareRules(title, train, test); err != nil {
-				return err
-			}
 		}
 	}
 	return nil
@@ -69,7 +72,6 @@ func ownModels(b *bench) error {
 // modelsOfOthers scores each subject with the model that the scope leave_subject_out makes for it. That model is fitted
 // and weighted on the other subjects, though "winner alone" and "ranked forests" do choose on the subject's own labels.
 func modelsOfOthers(b *bench) error {
-	fmt.Println("    AUC of windows, mean over subjects")
 	for _, name := range []string{"chbmit-seizures", "chbmit-excerpts"} {
 		path, err := b.data(name)
 		if err == nil {
@@ -126,7 +128,7 @@ func targetAUCs(truth *dataset.Set, printed []byte) (map[string][]float64, error
 	const earlySeconds = 15
 	byPath := map[string]*recording.Recording{}
 	for i := range truth.Recordings {
-		byPath[truth.Recordings[i].Path] = &truth.Recordings[i]
+		byPath[truth.Recordings[i].Name()] = &truth.Recordings[i]
 	}
 	lines, err := csv.NewReader(bytes.NewReader(printed)).ReadAll()
 	if err != nil {

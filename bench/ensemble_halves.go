@@ -39,13 +39,34 @@ func (b *bench) halves(path string, backward bool) (train, test string, err erro
 	if err != nil {
 		return "", "", err
 	}
-	lines := manifestLines(set)
-	if set.Recordings[0].Table {
-		if lines, err = tableLines(path); err != nil {
-			return "", "", err
+	dir, err := b.tempDir()
+	if err != nil {
+		return "", "", err
+	}
+	train, test = filepath.Join(dir, "train"), filepath.Join(dir, "test")
+	if !set.Recordings[0].Table {
+		train, test = train+".csv", test+".csv"
+		return train, test, writeHalves(manifestLines(set), backward, train, test)
+	}
+	tables, err := filepath.Glob(filepath.Join(path, "*.csv"))
+	if err := errors.Join(err, os.Mkdir(train, 0o700), os.Mkdir(test, 0o700)); err != nil {
+		return "", "", err
+	}
+	for _, table := range tables {
+		lines, err := readCSV(table)
+		if name := filepath.Base(table); err == nil {
+			err = writeHalves(lines, backward, filepath.Join(train, name), filepath.Join(test, name))
+		}
+		if err != nil {
+			return "", "", fmt.Errorf("%s: %w", table, err)
 		}
 	}
-	// Both kinds of line begin with the subject, the label and the group.
+	return train, test, nil
+}
+
+// writeHalves shares the lines of a manifest or a table between two files. The first line is the header, and each other
+// begins with its subject, label and group.
+func writeHalves(lines [][]string, backward bool, train, test string) error {
 	groups := groupsByClass{}
 	for _, line := range lines[1:] {
 		groups.add(line[0], line[1], line[2])
@@ -55,12 +76,7 @@ func (b *bench) halves(path string, backward bool) (train, test string, err erro
 		trains := groups.trains(line[0], line[1], line[2], backward)
 		parts[trains] = append(parts[trains], line)
 	}
-	dir, err := b.tempDir()
-	if err != nil {
-		return "", "", err
-	}
-	train, test = filepath.Join(dir, "train.csv"), filepath.Join(dir, "test.csv")
-	return train, test, errors.Join(writeCSV(train, parts[true]), writeCSV(test, parts[false]))
+	return errors.Join(writeCSV(train, parts[true]), writeCSV(test, parts[false]))
 }
 
 // manifestLines lists a set's recordings as a manifest does. A contest's interictal clips, which have no groups, are
@@ -90,25 +106,12 @@ func manifestLines(set *dataset.Set) [][]string {
 	return lines
 }
 
-// tableLines joins the feature tables of a folder, which all have the same columns.
-func tableLines(folder string) ([][]string, error) {
-	paths, err := filepath.Glob(filepath.Join(folder, "*.csv"))
+func readCSV(path string) ([][]string, error) {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	var all [][]string
-	for i, path := range paths {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			return nil, err
-		}
-		lines, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-		all = append(all, lines[min(i, 1):]...)
-	}
-	return all, nil
+	return csv.NewReader(bytes.NewReader(text)).ReadAll()
 }
 
 func writeCSV(path string, lines [][]string) error {
