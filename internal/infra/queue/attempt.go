@@ -38,7 +38,10 @@ func (w *worker) onTask(m *nats.Msg, hasRoom bool) {
 	if a.body, ok = decode(m.Data, &a.envelope); !ok || err != nil {
 		return
 	}
-	a.Deaths += int(delivery.NumDelivered) - 1
+	// NATS also counts a first delivery that found its request taken back, which no lease can have outlasted.
+	if delivery.NumDelivered != 2 || time.Since(delivery.Timestamp) >= w.beacon.Lease {
+		a.Deaths += int(delivery.NumDelivered) - 1
+	}
 	switch running := w.held[a.ID]; {
 	case running != nil: // The lease ran out, or the stream was lost. The new message stands for the old.
 		running.envelope, running.ack = a.envelope, a.ack

@@ -20,7 +20,11 @@ import (
 func TestThousandsOfCallersRunEachTaskOnce(t *testing.T) {
 	const tasks = 3000
 	registry := prometheus.NewRegistry()
-	c := newCluster(t, DispatchConfig{Metrics: registry})
+	// No lease runs out, so a message that was dropped with a request that was taken back would never be done.
+	t.Parallel()
+	url := host(t, HostConfig{Listen: "127.0.0.1:0"}).URL()
+	c := &cluster{t: t, connect: func() (*Conn, error) { return Connect(t.Context(), Config{URL: url}) }}
+	c.dispatch(DispatchConfig{Metrics: registry})
 	var runs [tasks]atomic.Int32
 	for range 3 {
 		c.join(WorkConfig{Slots: 2}, func(_ context.Context, body []byte) ([]byte, error) {
@@ -43,7 +47,8 @@ func TestThousandsOfCallersRunEachTaskOnce(t *testing.T) {
 	for _, want := range []struct {
 		name, label string
 		value       float64
-	}{{"attempts_total", "done", tasks}, {"attempts_total", "lost", 0}, {"slots", "", 6}, {"running_tasks", "", 0}} {
+	}{{"attempts_total", "done", tasks}, {"attempts_total", "lost", 0}, {"attempts_total", "died", 0},
+		{"slots", "", 6}, {"running_tasks", "", 0}} {
 		if got := metric(t, registry, "szsweep_queue_"+want.name, want.label); got != want.value {
 			t.Errorf("%s %s is %g, want %g", want.name, want.label, got, want.value)
 		}
