@@ -23,7 +23,7 @@ func (g groupsByClass) add(subject, label, group string) {
 	}
 }
 
-// trains reports whether a group is in the first half of its class, or if backward is set in the last. Half is rounded up.
+// trains reports whether a group is in the first half of its class, rounded up, or with backward in the last.
 func (g groupsByClass) trains(subject, label, group string, backward bool) bool {
 	groups := g[[2]string{subject, label}]
 	at := slices.Index(groups, group)
@@ -101,7 +101,8 @@ func manifestLines(set *dataset.Set) [][]string {
 		if r.Latency != nil {
 			latency = fmt.Sprint(*r.Latency)
 		}
-		lines = append(lines, []string{r.Subject, r.Label, group, filepath.Join(set.Root, r.Path), fmt.Sprint(r.Rate), latency})
+		path := filepath.Join(set.Root, r.Path)
+		lines = append(lines, []string{r.Subject, r.Label, group, path, fmt.Sprint(r.Rate), latency})
 	}
 	return lines
 }

@@ -60,7 +60,8 @@ func (p Profile) clipSweep() string {
 		out.WriteString("  - " + strings.Join(slices.Concat(m.axes(rows), shared), "\n    ") + "\n")
 	}
 	line := func(key string, of func(clipMember) any) {
-		fmt.Fprintf(&out, "  %s: %s\n", key, listYAML(mapped(members, func(m clipMember) string { return fmt.Sprint(of(m)) })))
+		values := mapped(members, func(m clipMember) string { return fmt.Sprint(of(m)) })
+		fmt.Fprintf(&out, "  %s: %s\n", key, listYAML(values))
 	}
 	out.WriteString("ensemble:\n")
 	line("members", func(m clipMember) any { return m.words })
@@ -158,7 +159,8 @@ func (p Profile) boosting() string {
 	if p.Table && p.Channels < 50 {
 		share = 0.5
 	}
-	return p.trees("gradient_boosting", fmt.Sprintf("rounds: 200, depth: 3, rows: 0.5, sampling: uniform, columns: %g", share))
+	return p.trees("gradient_boosting",
+		fmt.Sprintf("rounds: 200, depth: 3, rows: 0.5, sampling: uniform, columns: %g", share))
 }
 
 // trees writes a classifier of trees. Where early is a target, one fit of three classes serves both targets.

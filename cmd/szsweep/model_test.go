@@ -33,7 +33,8 @@ func TestTheDefaultModelOfClips(t *testing.T) {
 	for _, m := range found[0].Members {
 		auc := o.row(d, "sim_dog_a", "seizure", "classifier "+m.Params["classifier"]).Metrics["auc_pooled"]
 		name, _, _ := strings.Cut(m.Params["classifier"], "(")
-		ratios = append(ratios, m.Share*math.Pow(1-auc+0.25/3, 2)/priors[name])
+		mistakes := 1 - auc + 0.25/3
+		ratios = append(ratios, m.Share*mistakes*mistakes/priors[name])
 	}
 	if slices.Max(ratios)/slices.Min(ratios) > 1+1e-6 {
 		t.Errorf("the shares are not in proportion to the weights: %v", ratios)

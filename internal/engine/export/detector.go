@@ -105,7 +105,9 @@ func (e exporter) plan(
 	}
 	p := c.plan.Validation.Pipeline
 	c.record = r
-	c.Member = detector.Member{Trial: r.Trial, Params: r.Params, Pipeline: p, Versions: keys.Versions(p), Rates: c.plan.Rates}
+	c.Member = detector.Member{
+		Trial: r.Trial, Params: r.Params, Pipeline: p, Versions: keys.Versions(p), Rates: c.plan.Rates,
+	}
 	return c, held, nil
 }
 

@@ -2,7 +2,6 @@ package export
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/szsweep/szsweep/internal/engine/detector"
 	"github.com/szsweep/szsweep/internal/engine/pipeline"
@@ -10,8 +9,12 @@ import (
 	"github.com/szsweep/szsweep/step"
 )
 
-// rankingsByF1 are the metrics under which a default model's threshold is learned for the best F1 over seizures.
-var rankingsByF1 = []string{"seizure_f1", "event_f1"}
+// learnsForF1 reports whether a default model's threshold is learned for the best F1 over seizures. A written space that
+// is ranked by event_f1 keeps the winner's threshold, so that sweep files of release a107685 give the same alarms.
+func (e exporter) learnsForF1() bool {
+	sweep := e.study.Sweep
+	return !e.oneTrial() && (sweep.RankBy == "seizure_f1" || (sweep.RankBy == "event_f1" && sweep.Automatic != ""))
+}
 
 // setThreshold calibrates a detector on its members' held-out scores, sets its threshold, and records its metrics.
 func (e exporter) setThreshold(d *detector.Detector, chosen ensemble) (err error) {
@@ -39,15 +42,14 @@ func (e exporter) setThreshold(d *detector.Detector, chosen ensemble) (err error
 	}
 
 	// No fold has tried that threshold on the ensemble, and an F1 over seizures turns on a few scores near it.
-	sweep := e.study.Sweep
-	if fixed && slices.Contains(rankingsByF1, sweep.RankBy) && !e.oneTrial() && !e.study.Legacy {
+	if fixed && e.learnsForF1() {
 		learned, _, err := score.Learn(step.Step{Name: "best_f1"}, d.Alarm, stretches)
 		switch {
 		case errors.Is(err, step.ErrInapplicable):
-			d.Notes = append(d.Notes, "the threshold is the winner's, since there is no seizure or no background to learn one from")
+			d.Notes = append(d.Notes, "the threshold is the winner's, for lack of seizures or background to learn from")
 		case err != nil:
 			return err
-		case !score.Meets(metricsAt(learned), sweep.Constraints):
+		case !score.Meets(metricsAt(learned), e.study.Sweep.Constraints):
 			d.Notes = append(d.Notes, "the threshold is the winner's, since the one with the best F1 breaks a constraint")
 		default:
 			d.Threshold = learned

@@ -105,7 +105,7 @@ func (e exporter) namedMembers(
 		prior := named.Prior(i, id.Scope)
 		if r == nil {
 			if prior > 0 {
-				notes = append(notes, fmt.Sprintf("%q is left out: it has no complete trial within the constraints", named.Members[i]))
+				notes = append(notes, leftOut(named.Members[i], "it has no complete trial within the constraints"))
 			}
 			continue
 		}
@@ -117,13 +117,15 @@ func (e exporter) namedMembers(
 			return nil, nil, nil, err
 		}
 		if len(members) > 0 && !sameScores(c, members[0]) {
-			notes = append(notes, fmt.Sprintf("%q is left out: its best trial scores other windows than the rest", named.Members[i]))
+			notes = append(notes, leftOut(named.Members[i], "its best trial scores other windows than the rest"))
 			continue
 		}
 		members, priors = append(members, c), append(priors, prior)
 	}
 	return members, priors, notes, nil
 }
+
+func leftOut(member, cause string) string { return fmt.Sprintf("%q is left out: %s", member, cause) }
 
 // sameScores reports whether two candidates have scored the same windows of the same subjects.
 func sameScores(a, b candidate) bool {
@@ -137,7 +139,8 @@ func sameScores(a, b candidate) bool {
 func (e exporter) evidence(ctx context.Context, id api.BoardID, c candidate) (auc float64, seizures int, err error) {
 	lines, auc := e.lines(id), c.Member.AUC
 	if id.Scope == validation.LeaveSubjectOut && id.Subject != api.AllSubjects {
-		lines = slices.DeleteFunc(e.lines(api.BoardID{Subject: api.AllSubjects, Target: id.Target}), func(l *study.Line) bool {
+		everyone := api.BoardID{Subject: api.AllSubjects, Target: id.Target}
+		lines = slices.DeleteFunc(e.lines(everyone), func(l *study.Line) bool {
 			return l.Subject == id.Subject || !slices.Contains(c.plan.Validation.Pool, l.Timeline.Sum)
 		})
 		others, held, err := e.plan(ctx, id, lines, c.record)

@@ -51,7 +51,8 @@ func Detectors(w io.Writer, all []detector.Summary) {
 		if i > 0 {
 			fmt.Fprintln(w)
 		}
-		Paragraph(w, "%s: %s, threshold %.3g", detectorTitle(d.Subject, d.Target), Count(len(d.Members), "member"), d.Threshold)
+		Paragraph(w, "%s: %s, threshold %.3g", detectorTitle(d.Subject, d.Target),
+			Count(len(d.Members), "member"), d.Threshold)
 		t := NewTable("trial", ">weight", ">auc", "pipeline")
 		for _, m := range d.Members {
 			auc := Undefined
@@ -101,6 +102,6 @@ func heldOutFigures(m map[string]float64) string {
 		return fmt.Sprintf("%s, %s seizures caught, %s", auc, Fraction(m, "detected", "seizures"),
 			Count(int(m["false_alarms"]), "false alarm"))
 	}
-	return fmt.Sprintf("%s, sensitivity %s, specificity %s, on %s", auc, Metric(m, "sensitivity"), Metric(m, "specificity"),
-		Count(int(m["seizures"]), "seizure"))
+	return fmt.Sprintf("%s, sensitivity %s, specificity %s, on %s", auc, Metric(m, "sensitivity"),
+		Metric(m, "specificity"), Count(int(m["seizures"]), "seizure"))
 }
