@@ -2,6 +2,7 @@ package split
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"sort"
 )
@@ -52,6 +53,7 @@ type claim struct {
 type grouper struct {
 	recs     []Recording
 	leastGap float64
+	grain    float64
 	spans    []Span
 	contents []group // of each span; clips' seizures are counted by group instead
 	parent   []int
@@ -60,7 +62,7 @@ type grouper struct {
 // findGroups makes the groups. Seizure-free recordings that are their own group are cut into the given number
 // of pieces. On a timeline, groups that interleave are joined, so that each is wholly before or after another.
 func findGroups(recs []Recording, o Options, timeline bool, pieces int) layout {
-	g := &grouper{recs: recs, leastGap: cmp.Or(o.LeastGap, DefaultLeastGap)}
+	g := &grouper{recs: recs, leastGap: cmp.Or(o.LeastGap, DefaultLeastGap), grain: o.Grain}
 	named, claimed := map[string]int{}, map[int]int{}
 	for i, claims := range findClaims(recs, o.Lead) {
 		first := len(g.spans)
@@ -122,7 +124,7 @@ func (g *grouper) cut(i int, claims []claim, pieces int, claimed map[int]int) {
 		pieces = max(1, int(min(float64(pieces), length/leastPiece)))
 		g.open(i, r.From)
 		for p := 1; p < pieces; p++ {
-			g.open(i, r.From+length*float64(p)/float64(pieces))
+			g.open(i, g.align(r.From+length*float64(p)/float64(pieces), r.From, length/float64(pieces)))
 		}
 		return
 	}
@@ -130,7 +132,7 @@ func (g *grouper) cut(i int, claims []claim, pieces int, claimed map[int]int) {
 	var reach float64 // the end of the claims so far
 	for n, c := range claims {
 		if n > 0 && r.Group == "" && c.from-reach >= g.leastGap {
-			g.open(i, (reach+c.from)/2)
+			g.open(i, g.align((reach+c.from)/2, r.From, c.from-reach))
 		}
 		if n == 0 || c.to > reach {
 			reach = c.to
@@ -140,6 +142,18 @@ func (g *grouper) cut(i int, claims []claim, pieces int, claimed map[int]int) {
 		g.contents[last].seizures += bit(c.recording == i)
 		g.contents[last].background -= min(c.to, r.To) - max(c.from, r.From)
 	}
+}
+
+// align returns the multiple of the grain from origin that is nearest to a cut, unless that moves the cut by more than a
+// quarter of the room around it.
+func (g *grouper) align(cut, origin, room float64) float64 {
+	if g.grain <= 0 {
+		return cut
+	}
+	if aligned := origin + float64(g.grain*math.Round((cut-origin)/g.grain)); math.Abs(aligned-cut) <= room/4 {
+		return aligned
+	}
+	return cut
 }
 
 // open starts a span that runs to the end of its recording, and shortens the one that it cuts.

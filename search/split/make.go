@@ -40,6 +40,9 @@ type Options struct {
 	// LeastGap is the seconds between two seizures below which they stay together, since a cut would leave neither
 	// any surroundings. It is [DefaultLeastGap] by default.
 	LeastGap float64
+	// Grain, if above 0, moves each cut within a recording to a multiple of so many seconds, where there is room.
+	// A window that reaches across a cut belongs to no fold, so a cut between windows loses none.
+	Grain float64
 	// Learned says that thresholds are learned from inner fits. A [Forward] plan then only trains on its
 	// first two folds, so that every outer fit has an inner one.
 	Learned bool

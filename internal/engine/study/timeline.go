@@ -141,6 +141,9 @@ func (s *Study) newTimeline(
 	if forecasting && !marked {
 		options.Lead = sweep.Labels.Horizon + sweep.Labels.Period
 	}
+	if options.Lead > 0 && !s.Legacy {
+		options.Grain = 60 // Forecasts use long windows, which mostly divide a minute.
+	}
 	spans := timeline.NewSeizures(t.Timeline).Spans(sweep.Spans)
 	options.LeastGap = max(1, min(split.DefaultLeastGap, spans.Before+spans.After))
 	plan, err := split.Make(parts, options)
