@@ -57,6 +57,32 @@ func (a *Axis) include(v float64) {
 	a.low, a.high = min(a.low, v), max(a.high, v)
 }
 
+// ShareAxes gives one range to the charts' axes that have the same label and scale, and take their range from the marks.
+func ShareAxes(charts []*Chart) {
+	type kind struct {
+		label string
+		scale Scale
+	}
+	alike := map[kind][]*Axis{}
+	for _, c := range charts {
+		for _, a := range []*Axis{&c.X, &c.Y} {
+			if a.seen && a.Label != "" && a.Names == nil && a.Min >= a.Max {
+				alike[kind{a.Label, a.Scale}] = append(alike[kind{a.Label, a.Scale}], a)
+			}
+		}
+	}
+	for _, axes := range alike {
+		var all Axis
+		for _, a := range axes {
+			all.include(a.low)
+			all.include(a.high)
+		}
+		for _, a := range axes {
+			a.low, a.high = all.low, all.high
+		}
+	}
+}
+
 // span returns the placed ends of the axis.
 func (a *Axis) span() (low, high float64) {
 	if a.Min < a.Max {

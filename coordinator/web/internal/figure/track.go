@@ -20,20 +20,23 @@ type lane struct {
 	*chart.Chart
 	from, to    float64
 	unit        float64 // seconds in one unit of the time axis
+	origin      float64 // what the axis adds to a time of the track, in seconds
 	bottom, top float64
 	linkTo      func(at float64) string
 }
+
+func (l lane) x(at float64) float64 { return (at + l.origin) / l.unit }
 
 func (l lane) y(value float64) float64 { return l.bottom + (l.top-l.bottom)*value }
 
 // events draws those in view as boxes between two heights.
 func (l lane) events(events []score.Event, name string, fill color.NRGBA, low, high float64) {
 	events = slices.DeleteFunc(slices.Clone(events), func(e score.Event) bool { return e.Onset > l.to || e.Onset+e.Duration < l.from })
-	pixel, drawn := (l.to-l.from)/l.Width, math.Inf(-1)
+	pixel, drawn := (l.to-l.from)/chart.Wide, math.Inf(-1)
 	for _, e := range events {
-		draw := func() { l.Box(fill, pt(e.Onset/l.unit, low), pt((e.Onset+max(e.Duration, 2*pixel))/l.unit, high)) }
+		draw := func() { l.Box(fill, pt(l.x(e.Onset), low), pt(l.x(e.Onset+max(e.Duration, 2*pixel)), high)) }
 		if len(events) <= mostMarks {
-			l.Link(l.linkTo(e.Onset), fmt.Sprintf("%s at %.1f s, for %.1f s", name, e.Onset, e.Duration), draw)
+			l.Link(l.linkTo(e.Onset), fmt.Sprintf("%s at %.1f s, for %.1f s", name, e.Onset+l.origin, e.Duration), draw)
 		} else if e.Onset+e.Duration > drawn {
 			draw()
 			drawn = e.Onset + max(e.Duration, 2*pixel)
@@ -61,13 +64,13 @@ func (l lane) scores(t *heldout.Trial, k *heldout.Track, height float64) {
 			if i > 0 && at-s.Ends[i-1] > 1.5*s.Step && s.Continuous {
 				points = append(points, pt(math.NaN(), 0))
 			}
-			points = append(points, pt(at/l.unit, l.y(min(max(float64(s.Scores[i]), 0), 1))))
+			points = append(points, pt(l.x(at), l.y(min(max(float64(s.Scores[i]), 0), 1))))
 		}
 		if l.Line(line, points...); len(points) <= 30 {
 			l.Dots(chart.Style{Color: chart.Blue, Width: 4}, points...)
 		}
 		if y := l.y(t.Thresholds[s.Fold]); s.From < l.to && s.To > l.from {
-			l.Line(guide, pt(s.From/l.unit, y), pt(s.To/l.unit, y))
+			l.Line(guide, pt(l.x(s.From), y), pt(l.x(s.To), y))
 		}
 	}
 	l.events(k.Alarms, "Alarm", chart.Ink, l.y(1.08), l.y(1.22))
@@ -76,19 +79,21 @@ func (l lane) scores(t *heldout.Trial, k *heldout.Track, height float64) {
 
 // Track draws one recording's score over time. link returns the address of the EEG at a time, or "".
 func (s Set) Track(t *heldout.Trial, k *heldout.Track, link func(at float64) string) []Figure {
-	l := lane{Chart: newChart("Time (s)", "Score"), from: k.From, to: k.To, unit: 1, top: 1, linkTo: link}
+	l := lane{Chart: newChart("Time (s)", "Score"), from: k.From, to: k.To, unit: 1, origin: k.Origin, top: 1, linkTo: link}
 	if k.To-k.From > 3*3600 {
 		l.X.Label, l.unit = "Time (h)", 3600
 	} else if k.To-k.From > 1000 {
 		l.X.Label, l.unit = "Time (min)", 60
 	}
-	l.Height, l.X.Min, l.X.Max, l.X.Plain, l.Y.Min, l.Y.Max = 150, k.From/l.unit, k.To/l.unit, true, -0.03, 1.28
+	l.Height, l.X.Min, l.X.Max, l.X.Plain, l.Y.Min, l.Y.Max = 150, l.x(k.From), l.x(k.To), true, -0.03, 1.28
 	l.scores(t, k, 1)
 	caption := render.Count(len(k.False), "false alarm") + "."
 	if len(k.Events) > 0 {
 		caption = fmt.Sprintf("%d of %d caught, %s", len(k.Events)-len(k.Missed), len(k.Events), caption)
 	}
-	return s.finish(l.Chart, k.Name, caption)
+	figures := s.finish(l.Chart, k.Name, caption)
+	figures[0].long = l.unit > 1
+	return figures
 }
 
 // EEG draws channels between two times of a track, above the score.

@@ -31,7 +31,7 @@ type Trial struct {
 	Thresholds  map[int]float64
 	Alarm       step.Step
 	Forecasting bool
-	// Tracks is nil where rows have no order in time: in feature tables and shuffled folds.
+	// Tracks is nil where rows have no order in time: in shuffled folds, and feature tables without times.
 	Tracks []*Track
 
 	loader   *inputs.Loader
@@ -58,7 +58,7 @@ func Load(ctx context.Context, loader *inputs.Loader, s *study.Study, r *leaderb
 			return nil, err
 		}
 	}
-	if !t.timeline.Table() && t.timeline.Plan.Scheme != split.Shuffled {
+	if timed := !t.timeline.Table() || t.timeline.Files[0].Continuous; timed && t.timeline.Plan.Scheme != split.Shuffled {
 		t.Tracks = t.tracks()
 	}
 	return t, nil

@@ -20,6 +20,9 @@ type Track struct {
 	ID        int
 	Name      string
 	From, To  float64
+	// Table marks rows of a feature table. Adding Origin to a time of the track gives that of its column "start".
+	Table bool
+	Origin float64
 	Stretches []score.Stretch
 	// Events are its seizures or preictal periods, and Missed those of them with no alarm.
 	Events, Missed []score.Event
@@ -71,6 +74,11 @@ func (t *Trial) newTrack(s score.Stretch, groups []int) *Track {
 	files := t.timeline.Files
 	first, window := files[s.Recording], slices.Max(t.rounds[0].Fit.View.Windows)
 	k := &Track{ID: s.Recording, Name: path.Base(first.Path), From: s.From, parts: []part{{file: first}}}
+	if first.Table {
+		_, k.Origin = first.Locate(0)
+		k.Table = true
+		return k
+	}
 	// A stretch of clips has those of its group that hold a window.
 	for i, at := s.Recording+1, first.End(); !s.Continuous && i < len(files) && at < s.To-slack; i++ {
 		if f := files[i]; groups[i] == s.Group && f.Label == first.Label && f.End()+1/f.Rate >= window {
@@ -152,7 +160,12 @@ func (t *Trial) Courses(from, to float64) (courses []Course, quiet float64) {
 
 func (k *Track) course(e score.Event, from, to float64) (c Course) {
 	for _, s := range k.Stretches {
-		for i, at := range s.Ends {
+		first, last := 0, len(s.Ends)
+		if s.Continuous {
+			first, last = sort.SearchFloat64s(s.Ends, e.Onset+from-slack), sort.SearchFloat64s(s.Ends, e.Onset+to+slack)
+		}
+		for i := first; i < last; i++ {
+			at := s.Ends[i]
 			since := at - e.Onset
 			if !s.Continuous {
 				p := k.partAt(at - s.Step/2)

@@ -43,10 +43,19 @@ func (v *View) methods(ctx context.Context, winners []*leaderboard.Record) ([]se
 		return []section{{Text: text}}, err
 	}
 	file := section{Title: "Sweep file", Code: strings.ToValidUTF8(string(s.Source), "\ufffd")}
-	if len(s.Source) == 0 {
-		file.Text = []string{"There was none: every axis had the default that suits the data. Each trial has a sweep file that runs it alone."}
+	parts := []section{data(s), logs(s.Logs), unused(s.Unused),
+		{Title: "Validation and search", Text: v.procedure(s)}, v.versions(s, winners)}
+	if len(s.Source) > 0 {
+		parts = append(parts, file)
 	}
-	return []section{data(s), {Title: "Validation and search", Text: v.procedure(s)}, v.versions(s, winners), file}, nil
+	if s.Sweep.Automatic != "" {
+		parts = append(parts, section{Title: "The automatic space", Code: s.Sweep.Automatic,
+			Text: []string{"No space was written, so this one was chosen to suit the data."}})
+	} else if len(s.Source) == 0 {
+		parts = append(parts, section{Title: file.Title, Text: []string{"There was none: every axis had the default " +
+			"that suits the data. Each trial has a sweep file that runs it alone."}})
+	}
+	return parts, nil
 }
 
 func length(seconds float64) string {
@@ -76,6 +85,7 @@ func data(s *study.Study) section {
 		}
 		subject, amount, rate := cell{Text: l.Subject}, length(total), fmt.Sprintf("%.5g", low)
 		if c.Table() {
+			d.Table.Head[1].Text, d.Table.Head[3].Text = "Groups of rows", "Columns"
 			amount, rate = grouped(rows)+" rows", render.Undefined
 		} else if high > low {
 			rate += fmt.Sprintf("–%.5g", high)
@@ -127,8 +137,8 @@ func (v *View) procedure(s *study.Study) []string {
 		labels += fmt.Sprintf(" A preictal period lasted %s and ended %s before onset; interictal time was at least %s from any seizure.",
 			length(sweep.Labels.Period), length(sweep.Labels.Horizon), length(sweep.Labels.Gap))
 	}
-	search := fmt.Sprintf("A %s search with the seed %d made %s trials over all subjects and targets, ranked by %s (%s).",
-		sweep.Search.Sampler, sweep.Seed, grouped(trials(v.Sweep)), figure.Heading(sweep.RankBy), help(sweep.RankBy))
+	search := fmt.Sprintf("A %s search with the seed %d made %s trials for each subject and target, ranked by %s (%s).",
+		sweep.Search.Sampler, sweep.Seed, trials(v.Sweep), figure.Heading(sweep.RankBy), help(sweep.RankBy))
 	if sweep.Search.Trials > 0 {
 		search += fmt.Sprintf(" Its budget was %s for each subject and target.", render.Count(sweep.Search.Trials, "pipeline"))
 	}

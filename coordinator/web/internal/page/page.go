@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
+	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
 // Page is one document.
@@ -33,6 +34,8 @@ type Page struct {
 // section shows those of its parts that are set, in this order.
 type section struct {
 	ID, Title string
+	// Class is "answer", which sets two Parts side by side, or "".
+	Class string
 	// Live has the script fetch the page again and again, and replace the section, which needs an ID.
 	Live bool
 	// Foldable makes the title open and close the section, and Folded has it closed at first.
@@ -43,13 +46,44 @@ type section struct {
 	Stats    []stat
 	Progress *float64
 	Problems []string
+	Doubts   *callout
 	List     []string
 	Table    *table
+	Picker   *picker
 	Figures  []figure.Figure
 	Code     string
 	Links    []link
 	Notes    []string
 	Parts    []section
+}
+
+// draw draws the figures of a section and its parts, with one range for all their axes of the same label.
+func (s section) draw() {
+	var figures []figure.Figure
+	s.each(func(part section) { figures = append(figures, part.Figures...) })
+	figure.ShareAxes(figures)
+	s.each(func(part section) { figure.Draw(part.Figures) })
+}
+
+// each visits a section and all parts below it.
+func (s section) each(visit func(section)) {
+	visit(s)
+	for _, part := range s.Parts {
+		part.each(visit)
+	}
+}
+
+// callout is a short list that stands out, and the way to the rest of it.
+type callout struct {
+	Title string
+	List  []string
+	More  link
+}
+
+// picker is the button that overlays the trials ticked in a table. A page has at most one.
+type picker struct {
+	Action string
+	api.BoardID
 }
 
 type link struct {
@@ -74,6 +108,9 @@ type cell struct {
 	// Sorted is a heading's "ascending" or "descending".
 	Sorted   string
 	Progress *float64
+	// Pick makes the cell a box that picks this trial, and Picked ticks it.
+	Pick   string
+	Picked bool
 }
 
 func number(text string) cell { return cell{Text: text, Class: "number"} }
@@ -105,6 +142,8 @@ func (t *table) drop(column int) {
 type form struct {
 	Choices []choice
 	Hidden  map[string]string
+	// Picks are the overlaid trials, which stay when another subject is chosen.
+	Picks []string
 	// Search adds the leaderboard's filter, and its switch for folded rows.
 	Search, Folds bool
 	Filter        string
@@ -152,6 +191,9 @@ func breakable(label string) template.HTML {
 
 // Write writes the page as HTML.
 func (p *Page) Write(w io.Writer) error {
+	for _, s := range p.Sections {
+		s.draw()
+	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	if err := parsed().Execute(out, p); err != nil {
 		return err

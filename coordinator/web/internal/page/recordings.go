@@ -24,7 +24,11 @@ const eegSeconds, eegLead = 10, 3
 
 func seconds(v float64) string { return strconv.FormatFloat(math.Round(v*100)/100, 'f', -1, 64) }
 
+// eegAddress returns "" for a feature table, which has no EEG.
 func (v *View) eegAddress(r *leaderboard.Record, k *heldout.Track, from, length float64) string {
+	if k.Table {
+		return ""
+	}
 	values := boardValues(r.BoardID)
 	values.Set("recording", strconv.Itoa(k.ID))
 	values.Set("from", seconds(max(from, k.From)))
@@ -45,13 +49,15 @@ func (v *View) tracks(r *leaderboard.Record, t *heldout.Trial) section {
 	for _, k := range shown {
 		s.Figures = append(s.Figures, v.figures(r.BoardID).Track(t, k, func(at float64) string { return v.eegAddress(r, k, at-eegLead, eegSeconds) })...)
 	}
-	s.Text = []string{"The dashed line is the threshold. Clips of one seizure or run are laid end to end. An alarm from 30 s before a seizure to 60 s after it is not false."}
+	s.Text = []string{trackLegend(t)}
 	position := fmt.Sprintf("Recordings %d–%d of %d, those with seizures first", first+1, first+len(shown), len(t.Tracks))
 	if v.report {
 		s.Notes = []string{position + "."}
 		return s
 	}
-	s.Text[0] += " Click a seizure or an alarm to see its EEG."
+	if !t.Tracks[0].Table {
+		s.Text[0] += " Click a seizure or an alarm to see its EEG."
+	}
 	at := func(offset int) string {
 		return v.address("/trials/"+r.Trial, api.Query{BoardID: r.BoardID, Offset: offset}.Values()) + "#recordings"
 	}
@@ -62,6 +68,19 @@ func (v *View) tracks(r *leaderboard.Record, t *heldout.Trial) section {
 		s.Links = append(s.Links, link{Text: "Next →", Href: at(first + most)})
 	}
 	return s
+}
+
+func trackLegend(t *heldout.Trial) string {
+	text, first := "The dashed line is the threshold.", t.Stretches[0]
+	if !first.Continuous {
+		return text + " Clips of one seizure or run are laid end to end."
+	}
+	spans := score.DefaultSpans()
+	if first.Spans != nil {
+		spans = *first.Spans
+	}
+	return fmt.Sprintf("%s An alarm from %s s before a seizure to %s s after it is not false.",
+		text, seconds(spans.Before), seconds(spans.After))
 }
 
 // mistakes lists the missed seizures, then the longest false alarms, each with the way to its EEG.
@@ -97,6 +116,9 @@ func (v *View) mistakes(r *leaderboard.Record, t *heldout.Trial) section {
 			s.Table.add(cell{Text: name}, cell{Text: file, Class: "step"}, number(fmt.Sprintf("%.1f", at)), number(fmt.Sprintf("%.1f", m.Duration)),
 				cell{Text: "Show the EEG", Href: v.eegAddress(r, m.track, m.Onset-eegLead, eegSeconds)})
 		}
+	}
+	if t.Tracks[0].Table {
+		s.Table.drop(len(s.Table.Head) - 1)
 	}
 	if max(len(missed), len(raised)) > most {
 		s.Notes = []string{fmt.Sprintf("There are %s and %s. Up to %d of each are listed, the longest alarms first; the plots above have the rest.",
@@ -145,6 +167,9 @@ func (v *View) EEG(ctx context.Context) (*Page, error) {
 			return nil, fault.Inputf("%s has no recording %g with scores in time; the trial's page lists those that it has", r.Subject, id)
 		}
 		k := t.Tracks[at]
+		if k.Table {
+			return nil, fault.Inputf("%s is a feature table, which holds no EEG; the trial's page has its scores", r.Subject)
+		}
 		length = min(length, k.To-k.From)
 		err = v.drawEEG(ctx, &s, r, t, k, min(max(from, k.From), k.To-length), length)
 	}

@@ -23,31 +23,34 @@ const (
 )
 
 // Report returns the whole sweep as one page that stands alone. A brief one, asked for by the parameter
-// of that name, reads no held-out scores and draws only its first leaderboards.
+// of that name, reads no held-out scores but those of its first figure, and draws only its first leaderboards.
 func (v *View) Report(ctx context.Context) (*Page, error) {
 	v.report, v.Query = true, api.Query{}
 	brief := v.Values.Has("brief")
-	winners, err := v.winners(ctx)
+	o, err := v.outcome(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var methods, comparisons, boards []section
+	var overlay section
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() (err error) { methods, err = v.methods(ctx, winners); return err })
+	group.Go(func() (err error) { methods, err = v.methods(ctx, o.winners); return err })
 	group.Go(func() (err error) { comparisons, err = v.comparisons(ctx); return err })
 	group.Go(func() (err error) { boards, err = v.boardSections(ctx, brief); return err })
-	parsed() // while they are drawn
-	top := v.status()
-	top.Title, top.Text = "Sweep "+v.Sweep.Name, v.unfinished()
-	if brief {
-		top.Notes = []string{"This is the brief report. The command szsweep report adds the plots of every leaderboard, and each winner's ROC curve, thresholds, latency and scores over time."}
+	if !brief {
+		group.Go(func() (err error) { overlay, err = v.leadersOverlaid(ctx, o); return err })
 	}
-	summary := v.winnerSection(winners)
+	parsed() // while they are drawn
+	answer, leaderboards := v.answer(ctx, o), section{ID: "leaderboards", Title: "Leaderboards"}
 	if err := group.Wait(); err != nil {
 		return nil, err
 	}
-	p := v.page("", "Report", slices.Concat([]section{top, summary}, comparisons,
-		[]section{{ID: "leaderboards", Title: "Leaderboards", Parts: boards}, {ID: "methods", Title: "Methods", Parts: methods}, v.warnings()})...)
+	if leaderboards.Parts = boards; brief {
+		leaderboards.Text = []string{"This is the brief report. The command szsweep report adds the plots of every " +
+			"leaderboard, and each winner's ROC curve, thresholds, latency and scores over time."}
+	}
+	p := v.page("", "Report", slices.Concat([]section{answer, v.winnerSection(o), overlay}, comparisons,
+		[]section{leaderboards, v.warnings(), {ID: "methods", Title: "Methods", Parts: methods}, v.status()})...)
 	p.Report, p.Footer = true, p.Footer+" · written "+time.Now().UTC().Format("2006-01-02 15:04 UTC")
 	p.Tabs = nil
 	for _, s := range p.Sections[1:] {
@@ -58,7 +61,7 @@ func (v *View) Report(ctx context.Context) (*Page, error) {
 	return p, nil
 }
 
-// comparisons sets subjects, and then scopes, side by side.
+// comparisons sets scopes, and then subjects, side by side.
 func (v *View) comparisons(ctx context.Context) ([]section, error) {
 	var subjects, all []section
 	for i, b := range v.Sweep.Boards {
@@ -70,24 +73,24 @@ func (v *View) comparisons(ctx context.Context) ([]section, error) {
 			subjects = append(subjects, parts...)
 		}
 	}
-	if subjects != nil {
-		all = append(all, section{ID: "subjects", Title: "Subjects", Parts: subjects})
-	}
 	scopes, err := v.scopes(ctx)
 	if scopes != nil {
 		all = append(all, section{ID: "scopes", Title: "Scopes", Parts: scopes})
+	}
+	if subjects != nil {
+		for i := range subjects {
+			subjects[i].Foldable, subjects[i].Folded = true, i > 0
+		}
+		all = append(all, section{ID: "subjects", Title: "Subjects", Parts: subjects})
 	}
 	return all, err
 }
 
 // boardSections has a section for each leaderboard, those of all subjects first, as far as the budgets go.
 func (v *View) boardSections(ctx context.Context, brief bool) ([]section, error) {
-	pooled := func(b api.Board) bool { return b.Subject == api.AllSubjects }
-	boards := slices.Concat(slices.DeleteFunc(slices.Clone(v.Sweep.Boards), func(b api.Board) bool { return !pooled(b) }),
-		slices.DeleteFunc(slices.Clone(v.Sweep.Boards), pooled))
 	var all []section
 	used := 0
-	for batch := range slices.Chunk(boards, 2) {
+	for batch := range slices.Chunk(v.boards(), 2) {
 		if used > tableBudget {
 			return append(all, section{Text: []string{"The other leaderboards would make this file too large to mail. The dashboard has them."}}), nil
 		}
@@ -95,13 +98,17 @@ func (v *View) boardSections(ctx context.Context, brief bool) ([]section, error)
 		group, ctx := errgroup.WithContext(ctx)
 		for i, b := range batch {
 			plots := used < plotBudget && (!brief || len(all)+i < briefBoards)
-			group.Go(func() (err error) { sections[i], err = v.boardSection(ctx, b, plots, brief); return err })
+			group.Go(func() (err error) {
+				sections[i], err = v.boardSection(ctx, b, plots, brief)
+				sections[i].draw()
+				return err
+			})
 		}
 		if err := group.Wait(); err != nil {
 			return nil, err
 		}
 		for _, s := range sections {
-			s.Folded = len(all) >= briefBoards
+			s.Folded = len(all) > 0
 			all, used = append(all, s), used+s.size()
 		}
 	}
@@ -153,7 +160,7 @@ func (s section) size() int {
 	const markup = 100
 	n := 20*markup + len(s.Code)
 	for _, f := range s.Figures {
-		n += len(f.SVG) + 6*markup
+		n += len(f.SVG) + len(f.Phone) + 6*markup
 	}
 	if s.Table != nil {
 		for _, row := range s.Table.Rows {

@@ -87,6 +87,7 @@ func (v *View) page(tab, title string, sections ...section) *Page {
 	for _, t := range []link{
 		{Text: "Overview", Href: v.address("", nil)},
 		{Text: "Leaderboard", Href: v.address("/leaderboard", board)},
+		{Text: "Overlay", Href: v.address("/overlay", board)},
 		{Text: "What matters", Href: v.address("/matters", board)},
 		{Text: "Scopes", Href: v.address("/scopes", nil)},
 		{Text: "Methods", Href: v.address("/methods", nil)},
@@ -125,10 +126,11 @@ func nearest(ids []api.BoardID, want api.BoardID) int {
 // The sweep has at least one.
 func (v *View) board() (api.Board, *form) {
 	var ids []api.BoardID
-	for _, b := range v.Sweep.Boards {
+	boards := v.boards()
+	for _, b := range boards {
 		ids = append(ids, b.BoardID)
 	}
-	b := v.Sweep.Boards[nearest(ids, v.Query.BoardID)]
+	b := boards[nearest(ids, v.Query.BoardID)]
 	v.Query.BoardID = b.BoardID
 	return b, chooser(ids, b.BoardID)
 }

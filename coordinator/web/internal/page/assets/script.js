@@ -30,12 +30,21 @@ document.addEventListener("click", ({target}) => {
 });
 
 document.addEventListener("change", ({target}) => {
-  if (target.matches("select, [type=checkbox]")) target.form.submit();
+  if (target.matches("select, [name=unfolded]")) target.form.submit();
 });
 
 addEventListener("beforeprint", () => {
   for (const details of document.querySelectorAll("details")) details.open = true;
 });
+
+// keepChoices gives a fresh section the folds and ticks that the reader has made in the old one.
+function keepChoices(old, next) {
+  const title = details => details.firstElementChild.textContent;
+  const open = new Map([...old.querySelectorAll("details")].map(details => [title(details), details.open]));
+  for (const details of next.querySelectorAll("details")) details.open = open.get(title(details)) ?? details.open;
+  const ticked = new Set([...old.querySelectorAll("[name=pick]:checked")].map(box => box.value));
+  for (const box of next.querySelectorAll("[name=pick]")) box.checked = ticked.has(box.value);
+}
 
 // follow replaces the live sections with those of a fresh copy of the page, for as long as there are any.
 // It rests for several times as long as a copy took, so that watching a large sweep does not slow it.
@@ -55,7 +64,9 @@ async function follow() {
     if (frame(fresh) !== frame(document)) return location.reload();
     for (const old of document.querySelectorAll("[data-live]")) {
       const next = fresh.getElementById(old.id);
-      if (!next || next.isEqualNode(old)) continue;
+      if (!next) continue;
+      keepChoices(old, next);
+      if (next.isEqualNode(old)) continue;
       const scrolled = old.querySelector(".table")?.scrollLeft;
       old.replaceWith(next);
       if (scrolled) next.querySelector(".table")?.scrollTo(scrolled, 0);
