@@ -73,6 +73,7 @@ func benchPages(b *bench) error {
 		return err
 	}
 	return errors.Join(timePage(b, "sorted and filtered", pages+sorted, 1, 1e6), timePage(b, "overview", pages, 0, 0),
+		timePage(b, "overlay", pages+"/overlay", 0, 0),
 		timePage(b, "what matters", pages+"/matters", 0, 0), timePage(b, "report", pages+"/report", 0, 10e6))
 }
 

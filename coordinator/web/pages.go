@@ -31,6 +31,7 @@ func (s *server) routePages(mux *http.ServeMux) {
 	for rest, handle := range map[string]call{
 		"":                         s.page((*page.View).Overview),
 		"/leaderboard":             s.page((*page.View).Leaderboard),
+		"/overlay":                 s.page((*page.View).Overlay),
 		"/matters":                 s.page((*page.View).Matters),
 		"/scopes":                  s.page((*page.View).Scopes),
 		"/methods":                 s.page((*page.View).Methods),

@@ -23,6 +23,8 @@ type Preview struct {
 	// Trials and Pipelines count the space for one subject and target. They are null if it has a range.
 	Trials    *big.Int `json:"trials"`
 	Pipelines *big.Int `json:"pipelines"`
+	// Scopes lists those among which the trials are divided, if there are several.
+	Scopes []string `json:"scopes,omitempty"`
 	// Budget is the most pipelines that the sampler tries, or 0.
 	Budget int `json:"budget,omitempty"`
 	// Fits counts the fits of all subjects, and Stored those that the store has. They are null where the
@@ -63,6 +65,9 @@ func (s *Study) Preview(ctx context.Context, has func(keys.Key) (bool, error)) (
 	p := Preview{Sweep: s.Name, Sampler: s.Sweep.Search.Sampler, Targets: s.Targets, Budget: s.Sweep.Search.Trials,
 		Skipped: []api.Trouble{}, Warnings: append([]string{}, s.Notes...)}
 	p.Automatic, p.CurveFits = s.Sweep.Automatic, s.curveFits()
+	if scopes := s.Sweep.Scopes(); len(scopes) > 1 {
+		p.Scopes = scopes
+	}
 	p.Permutations, p.Nested = s.Sweep.Validation.Permutations, s.Sweep.Validation.Nested
 	for _, l := range s.Lines {
 		if c := l.Timeline; !slices.ContainsFunc(p.Subjects, func(s Subject) bool { return s.Name == l.Subject }) {

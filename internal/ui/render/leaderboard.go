@@ -74,7 +74,7 @@ type boardPrinter struct {
 }
 
 func (p *boardPrinter) print(board api.Board, rows []api.Row) {
-	Paragraph(p.w, "%s: %s", Title(board.BoardID), boardFacts(board, rows[0]))
+	Paragraph(p.w, "%s: %s", Title(board.BoardID), boardFacts(p.sweep, board, rows[0]))
 	if p.sweep.Leaky {
 		Paragraph(p.w, "LEAKY: shuffled folds put windows of one seizure on both sides, so these figures are too good.")
 	}
@@ -104,7 +104,7 @@ func (p *boardPrinter) print(board api.Board, rows []api.Row) {
 }
 
 // boardFacts says what a leaderboard's figures rest on.
-func boardFacts(board api.Board, first api.Row) string {
+func boardFacts(s api.Sweep, board api.Board, first api.Row) string {
 	facts := []string{Count(board.Seizures, "seizure")}
 	if background := Background(first.Metrics); background != "" {
 		facts = append(facts, background)
@@ -113,6 +113,9 @@ func boardFacts(board api.Board, first api.Row) string {
 		facts = append(facts, Count(board.Folds, "fold"))
 	}
 	trials := Count(board.Trials, "trial")
+	if all := s.TrialsInAllScopes(board.BoardID); all > board.Trials {
+		trials = fmt.Sprintf("%d of the %d trials", board.Trials, all)
+	}
 	if board.Distinct > 0 && board.Distinct < board.Trials {
 		trials += fmt.Sprintf(" (%d distinct)", board.Distinct)
 	}

@@ -83,6 +83,10 @@ func Preview(w io.Writer, p study.Preview) {
 	} else {
 		fmt.Fprintln(w, "The space has ranges, so its trials cannot be counted.")
 	}
+	if len(p.Scopes) > 1 {
+		Paragraph(w, "The scope is part of a trial, so the trials are divided among a leaderboard for each of %s.",
+			strings.Join(p.Scopes, ", "))
+	}
 	if p.Budget > 0 {
 		Paragraph(w, "The budget is %s for each subject and target.", Count(p.Budget, "pipeline"))
 	}

@@ -118,11 +118,8 @@ func (s Set) Thresholds(t *heldout.Trial) []Figure {
 	}
 	low, high := scoreRange(t)
 	for i := 1; i <= steps; i++ {
-		threshold, all := low+(high-low)*float64(i)/steps, map[int]float64{}
-		for fold := range t.Thresholds {
-			all[fold] = threshold
-		}
-		metrics := held.Metrics(all, t.Alarm)
+		threshold := low + (high-low)*float64(i)/steps
+		metrics := held.Metrics(t.Everywhere(threshold), t.Alarm)
 		for _, name := range names {
 			if v, ok := metrics[name]; ok {
 				lines[name] = append(lines[name], pt(threshold, v))

@@ -4,7 +4,6 @@ package figure
 
 import (
 	"cmp"
-	"html/template"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,14 +12,6 @@ import (
 	"github.com/szsweep/szsweep/internal/ui/render"
 	"github.com/szsweep/szsweep/search/score"
 )
-
-// Figure is a picture and its words.
-type Figure struct {
-	Title, Caption string
-	SVG            template.HTML
-	// Wide is set for one that spans the page.
-	Wide bool
-}
 
 // Set is what the figures of one leaderboard share.
 type Set struct {
@@ -48,7 +39,7 @@ func newList(x string, names []string) *chart.Chart {
 
 func (s Set) finish(c *chart.Chart, title, caption string) []Figure {
 	c.Stamp = s.Stamp
-	return []Figure{{title, caption, template.HTML(c.SVG(title)), c.Width > chart.Narrow}}
+	return []Figure{{Title: title, Caption: caption, chart: c}}
 }
 
 func pt(x, y float64) chart.Point { return chart.Point{X: x, Y: y} }

@@ -17,12 +17,12 @@ const slack = 1e-6
 // Track is one continuous recording, or the clips of one seizure or run laid end to end, on one clock.
 type Track struct {
 	// ID is the place of its first recording among the subject's, which is the same in every trial.
-	ID        int
-	Name      string
-	From, To  float64
+	ID       int
+	Name     string
+	From, To float64
 	// Table marks rows of a feature table. Adding Origin to a time of the track gives that of its column "start".
-	Table bool
-	Origin float64
+	Table     bool
+	Origin    float64
 	Stretches []score.Stretch
 	// Events are its seizures or preictal periods, and Missed those of them with no alarm.
 	Events, Missed []score.Event

@@ -195,12 +195,6 @@ func (v *View) expectation(r api.Row) string {
 	return text + heldOutCounts(r) + "."
 }
 
-// continuous reports whether a row's seizures and false alarms were counted in unbroken recordings.
-func continuous(r api.Row) bool {
-	_, ok := r.Metrics["event_reference"]
-	return ok
-}
-
 // heldOutCounts is a clause on the seizures that a trial caught and what that cost. It is "" for clips.
 func heldOutCounts(r api.Row) string {
 	m := r.Metrics
@@ -208,12 +202,12 @@ func heldOutCounts(r api.Row) string {
 	if share, forecasting := m["time_in_warning"]; forecasting {
 		return fmt.Sprintf("; in validation it warned of %s, and was in warning for %s of the time", caught, percent(share))
 	}
-	if !continuous(r) {
+	if !render.Continuous(m) {
 		return ""
 	}
 	text := "; in validation it caught " + caught + ", with " + render.Count(int(m["false_alarms"]), "false alarm")
 	if hours, known := m["background_hours"]; known {
-		text += " in " + length(3600*hours) + " of background"
+		text += " in " + render.Hours(hours) + " of background"
 	}
 	return text
 }
@@ -249,7 +243,7 @@ func (v *View) answerFigure(ctx context.Context, o *outcome) []figure.Figure {
 		// If the scores are gone, the trial's page says so; the figure below needs none.
 		if t, err := v.overlaid(ctx, o.best, "The best pipeline"); err == nil {
 			set := v.figures(o.best.BoardID)
-			if caught := set.Caught(t); caught != nil && (continuous(t.Row) || o.target == pipeline.Preictal) {
+			if caught := set.Caught(t); caught != nil && (render.Continuous(t.Row.Metrics) || o.target == pipeline.Preictal) {
 				return caught
 			}
 			return set.OverlayROC(t)

@@ -129,7 +129,7 @@ func holdoutColumns() []column {
 
 func (v *View) trialColumn() column {
 	return column{heading: "Trial", cell: func(r api.Row) cell {
-		c := cell{Text: r.Trial[:min(8, len(r.Trial))], Class: "code", Href: v.trialAddress(r.BoardID, r.Trial), Badge: state(r), Tip: r.Note}
+		c := cell{Text: shortID(r.Trial), Class: "code", Href: v.trialAddress(r.BoardID, r.Trial), Badge: state(r), Tip: r.Note}
 		if r.Tied && r.Rank > 1 {
 			c.Badge = "tie"
 		}

@@ -45,6 +45,7 @@ func (v *View) Leaderboard(ctx context.Context) (*Page, error) {
 		}
 	} else {
 		v.rowTable(&rows, b, records, &q)
+		v.offerPicks(&rows, b.BoardID, records, 0)
 		rows.Links = v.pager(q, len(records), total)
 	}
 	title := render.Title(b.BoardID)
@@ -56,7 +57,7 @@ func (v *View) verdict(b api.Board) []stat {
 	var stats []stat
 	if w := b.Verdict; w != nil {
 		if c := w.Corrected; c != nil {
-			stats = append(stats, stat{"Winner, corrected", figure.Heading(v.Sweep.RankBy) + " " + v.number(c.Value), "95% CI " + v.interval(c)})
+			stats = append(stats, stat{"Winner, corrected", figure.Heading(v.Sweep.RankBy) + " " + v.number(c.Value), "95% interval " + v.interval(c)})
 			if w.Approximate {
 				stats[0].Detail += "; approximate after an adaptive search"
 			}
@@ -75,6 +76,9 @@ func (v *View) verdict(b api.Board) []stat {
 	if b.Distinct > 0 && b.Distinct < b.Trials {
 		count.Detail = grouped(b.Distinct) + " apart from thresholds and alarms"
 	}
+	if all := v.Sweep.TrialsInAllScopes(b.BoardID); all > b.Trials {
+		count.Label, count.Value = "Trials in this scope", count.Value+" of "+grouped(all)
+	}
 	if b.Folds > 0 {
 		seizures.Detail = "in " + render.Count(b.Folds, "fold")
 	}
@@ -83,10 +87,7 @@ func (v *View) verdict(b api.Board) []stat {
 
 // rowTable sets a section's table to some of a leaderboard's records. With a query, its headings sort.
 func (v *View) rowTable(s *section, b api.Board, records []*leaderboard.Record, q *api.Query) {
-	rows := make([]api.Row, len(records))
-	for i, r := range records {
-		rows[i] = r.Row
-	}
+	rows := rowsOf(records)
 	columns := []column{
 		{heading: "Rank", sort: "rank", cell: func(r api.Row) cell { return number(grouped(r.Rank)) }},
 		v.trialColumn(), v.rankColumn(),

@@ -1,14 +1,11 @@
 package page
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
-	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/infra/queue"
 	"github.com/szsweep/szsweep/internal/ui/render"
@@ -108,4 +105,3 @@ func workerSection(workers []queue.WorkerInfo) section {
 	}
 	return s
 }
-

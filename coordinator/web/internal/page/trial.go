@@ -75,7 +75,7 @@ func (v *View) headline(r api.Row) []stat {
 		stats[0].Detail = "cannot be told from the best"
 	}
 	if r.Interval != nil {
-		stats[1].Detail = "95% CI " + v.interval(r.Interval)
+		stats[1].Detail = "95% interval " + v.interval(r.Interval)
 	}
 	stats = append(stats, alarmStats(m)...)
 	if _, ok := r.Holdout["auc"]; ok {
@@ -200,12 +200,19 @@ func (v *View) scoresOfTrial(ctx context.Context, r *leaderboard.Record) ([]sect
 		return []section{plots}, err
 	}
 	set, only := v.figures(r.BoardID), figure.Named{Trial: t}
-	plots.Figures = slices.Concat(set.Curves(only), set.Histogram(t, classes(r.Target)), set.Thresholds(t), set.Latency("", only), set.Chosen(selection))
+	var caught []figure.Figure
+	if !t.Forecasting { // A forecast's curve is among those against the threshold.
+		var pool heldout.Pool
+		pool.Add(t)
+		caught = set.Caught(figure.Overlaid{Name: "This trial", Row: r.Row, Curves: pool.Curves()})
+	}
+	plots.Figures = slices.Concat(caught, set.Curves(only), set.Histogram(t, classes(r.Target)), set.Thresholds(t), set.Latency("", only), set.Chosen(selection))
 	if selection.Chosen == nil {
 		plots.Notes = []string{"No step of this trial picks columns, so there is no plot of chosen features."}
 	}
 	if t.Tracks == nil {
-		plots.Notes = append(plots.Notes, "Rows of a feature table, and windows in shuffled folds, have no order in time, so nothing is drawn against time.")
+		plots.Notes = append(plots.Notes, "Nothing is drawn against time, since these rows have no order in it: "+
+			"the folds are shuffled, or a feature table has no usable column start.")
 		return []section{plots, chosenTable(selection)}, nil
 	}
 	return []section{plots, v.tracks(r, t), v.mistakes(r, t), chosenTable(selection)}, nil
