@@ -141,7 +141,7 @@ func TestInABrowser(t *testing.T) {
 	s.submit(space)
 	b := newTab(s, chromium)
 	checkAnotherSite(b)
-	for _, check := range []func(*tab){followASweep, sortAndFilter, openATrial, fitAPhone} {
+	for _, check := range []func(*tab){followASweep, sortAndFilter, openATrial, overlayTrials, fillTheRows, fitAPhone} {
 		check(b)
 		b.quiet(s.url)
 	}
@@ -179,6 +179,7 @@ func followASweep(b *tab) {
 	b.finish()
 	b.await("#status", "Done")
 	b.await("#winners", markup)
+	b.await("#answer", "On new seizures expect")
 	if !evaluate[bool](b, "window.samePage === true && !document.querySelector('[data-live]')") {
 		b.Error("the page was loaded again, or goes on asking after the sweep's end")
 	}
@@ -220,13 +221,59 @@ func openATrial(b *tab) {
 	}
 }
 
+// overlayTrials ticks two rows of a leaderboard, and keeps them when it turns to all subjects.
+func overlayTrials(b *tab) {
+	b.open(b.url + path("/leaderboard", "subject", markup))
+	ids := b.texts("#rows td.code a")
+	b.must(chromedp.Do(b.ctx, click("#rows tr:nth-child(2) [name=pick]"), click("#rows tr:nth-child(4) [name=pick]")))
+	b.follow(click("#picks button"))
+	for _, subject := range []string{markup, "All subjects"} {
+		b.await("h2", "Trials overlaid: "+subject)
+		for _, figure := range []string{"#curves figure:first-child", "#curves figure:last-child"} {
+			legend := strings.Join(b.texts(figure+" text"), " ")
+			if !strings.Contains(legend, ids[1]) || !strings.Contains(legend, ids[3]) || strings.Contains(legend, ids[0]) {
+				b.Errorf("of the trials %q, %s has %q", ids, figure, legend)
+			}
+		}
+		if subject == markup {
+			b.follow(chromedp.SendKeys(chromedp.CSS("select[name=subject]"), "A"))
+		}
+	}
+}
+
+// fillTheRows measures, at a laptop's width, that every row of figures and every picture reaches its right edge, and
+// that the overview's answer and its figure are on the first screen.
+func fillTheRows(b *tab) {
+	const gaps = `[...document.querySelectorAll(".figures")].filter(row => row.checkVisibility()).flatMap(row => {
+		const right = e => e.getBoundingClientRect().right, figures = [...row.children];
+		const last = figures.filter((f, i) => figures[i + 1]?.offsetTop !== f.offsetTop);
+		return [...last.map(f => right(row) - right(f)), ...figures.map(f => right(f) - right(f.querySelector("svg")))];
+	})`
+	trial := "/trials/" + b.winner(markup).Trial
+	for _, address := range []string{path("/overlay"), path("/matters"), path("/scopes"), path("/report"), path(trial), path("")} {
+		b.open(b.url + address)
+		if all := evaluate[[]float64](b, gaps); len(all) == 0 || slices.Max(all) > 20 {
+			b.Errorf("%s leaves gaps of %v pixels", address, all)
+		}
+	}
+	if !evaluate[bool](b, `document.querySelector("#answer figure").getBoundingClientRect().bottom < innerHeight`) {
+		b.Error("the answer's figure is not on the first screen")
+	}
+}
+
 func fitAPhone(b *tab) {
 	b.must(chromedp.Do(b.ctx, chromedp.EmulateViewport(360, 700)))
 	trial := "/trials/" + b.winner(markup).Trial
-	for _, address := range []string{"/", path(""), path("/leaderboard"), path("/matters"), path("/scopes"), path("/methods"), path(trial), path(trial + "/eeg")} {
+	for _, address := range []string{"/", path(""), path("/leaderboard"), path("/overlay"), path("/matters"), path("/scopes"),
+		path("/methods"), path("/report"), path(trial), path(trial + "/eeg")} {
 		b.open(b.url + address)
 		if width := evaluate[int](b, "document.documentElement.scrollWidth"); width > 360 {
 			b.Errorf("%s is %d pixels wide", address, width)
+		}
+		const scales = `[...document.querySelectorAll("figure svg")].filter(svg => svg.checkVisibility())
+			.map(svg => svg.getBoundingClientRect().width / svg.viewBox.baseVal.width)`
+		if least := evaluate[float64](b, "Math.min(1, ..."+scales+")"); least < 0.7 {
+			b.Errorf("%s shrinks a picture to %.2f of its size", address, least)
 		}
 	}
 }
@@ -235,8 +282,8 @@ func openTheReport(b *tab) {
 	file := filepath.Join(b.dir, "report.html")
 	b.must(os.WriteFile(file, []byte(b.get("/api"+path("/report"))), 0o644))
 	b.open("file://" + file)
-	if n := len(b.texts("figure svg")); n < 50 || evaluate[string](b, "getComputedStyle(document.querySelector('.figures')).display") != "grid" {
+	if n := len(b.texts("figure svg")); n < 50 || evaluate[string](b, "getComputedStyle(document.querySelector('.figures')).display") != "flex" {
 		b.Errorf("the report has %d pictures, or no style", n)
 	}
-	b.must(xml.Unmarshal(b.download("[data-save]", "winners-seizure-personalized.svg"), new(struct{})))
+	b.must(xml.Unmarshal(b.download("[data-save]", "what-to-expect-for-each-subject.svg"), new(struct{})))
 }

@@ -31,6 +31,7 @@ func TestPages(t *testing.T) {
 	for name, check := range map[string]func(*site){
 		"every page keeps names as text": checkEveryPage, "leaderboard": checkLeaderboard, "downloads": checkDownloads,
 		"mistakes": checkMistakes, "report": checkReport, "bad requests": checkBadRequests, "scores": checkScores,
+		"answer": checkAnswer, "shared axes": checkSharedAxes, "overlay": checkOverlay,
 	} {
 		t.Run(name, func(t *testing.T) {
 			own := *s
@@ -57,13 +58,15 @@ func checkEveryPage(s *site) {
 			"Score against seizure latency", "Chosen features by channel and frequency", "rank_by: auc"},
 		path(trial, "subject", "all"):         {"ROC curve", "By subject", markup},
 		path(trial+"/eeg", "subject", markup): {"µV apart", formula},
+		path("/overlay"):                      {"ROC curves", markup},
 		path("/report"):                       {markup},
 	} {
 		body := s.get(address, wants...)
 		if strings.Count(body, "<script") != 1 || strings.Contains(body, "<i>") || strings.Contains(body, "NaN") || strings.Contains(body, "ZgotmplZ") {
 			s.Errorf("%s has a name as markup, or a broken value", address)
 		}
-		for _, picture := range strings.Split(body, `<div class="picture">`)[1:] {
+		for _, picture := range strings.Split(body, `<div class="picture`)[1:] {
+			_, picture, _ = strings.Cut(picture, ">")
 			picture, _, _ = strings.Cut(picture, "</div>")
 			if err := xml.Unmarshal([]byte(picture), new(struct{})); err != nil {
 				s.Errorf("%s: a picture is not XML: %v", address, err)
@@ -200,6 +203,7 @@ func TestLostScoresLeaveASentence(t *testing.T) {
 	s.get(path(trial, "subject", "all"), "scores cannot be shown", "By subject")
 	s.get(path(trial+"/eeg"), "The EEG cannot be shown")
 	s.get(path("/report"), "cannot be shown", "Methods")
+	s.get(path("/overlay"), "The held-out scores cannot be shown")
 	s.get(path("/matters"), "It takes two trials")
 	s.get(path("/scopes"), "No pipeline of this sweep has results under two scopes")
 }
@@ -211,9 +215,9 @@ func TestLeakyAndSimulatedFiguresSaySo(t *testing.T) {
 	s.submit("targets: [seizure]\nvalidation: {scheme: shuffled}\nholdout: data/" + simulate.KeyFile + "\nspace: {features: [line_length, variance], classifier: logistic}\n")
 	s.finish()
 	s.get("/", "simulated data, leaky folds")
-	for _, rest := range []string{"", "/leaderboard", "/matters", "/methods", "/report", "/trials/" + s.winner("").Trial} {
+	for _, rest := range []string{"", "/leaderboard", "/overlay", "/matters", "/methods", "/report", "/trials/" + s.winner("").Trial} {
 		body := s.get(path(rest), "Leaky folds", "Simulated data")
-		if pictures, stamps := strings.Count(body, "<figure"), strings.Count(body, ">simulated data, leaky folds</text>"); pictures != stamps {
+		if pictures, stamps := strings.Count(body, `<div class="picture`), strings.Count(body, ">simulated data, leaky folds</text>"); pictures != stamps {
 			t.Errorf("%s: %d of %d pictures carry the warning", rest, stamps, pictures)
 		}
 	}
@@ -228,6 +232,7 @@ func TestForecastingPages(t *testing.T) {
 	s.must(simulate.Forecast(filepath.Join(s.dir, "data"), 1, simulate.Options{Subjects: 1, Seizures: 2, Background: 2, Test: -1, Seconds: 10, Channels: 2, Rate: 100}))
 	s.submit("space: {window: 5s, features: [line_length, variance], classifier: {logistic: {c: {min: 0.01, max: 100, log: true}}}}\nsearch: {sampler: random, trials: 20}\n")
 	s.finish()
+	s.get(path(""), "for forecasting seizures", "Seizures forecast against time in warning")
 	s.get(path("/matters"), "Sensitivity and time in warning", "AUC by logistic.c")
 	trial := "/trials/" + s.winner("").Trial
 	body := s.get(path(trial), "Sensitivity against time in warning", "and 5 more")

@@ -8,6 +8,8 @@ import (
 	"image/color"
 	"math"
 	"strconv"
+	"strings"
+	"unicode"
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
@@ -171,7 +173,7 @@ func (s *svg) text(at vg.Point, text string, c color.NRGBA, anchor Anchor, size 
 		fmt.Fprintf(&s.out, ` font-size="%g"`, size)
 	}
 	// A reader who lacks the fonts gets a wider one, in which more than a number would outgrow its place.
-	if len(text) > 5 {
+	if len(text) > 5 || strings.ContainsFunc(text, unicode.IsLetter) {
 		fmt.Fprintf(&s.out, ` textLength="%.1f" lengthAdjust="spacingAndGlyphs"`, Width(text, size))
 	}
 	s.out.WriteByte('>')

@@ -41,7 +41,7 @@ func dimensions(params []string, trials []index.Point) []dimension {
 	for i, name := range params {
 		labels := make([]string, len(trials))
 		for j := range trials {
-			labels[j] = trials[j].Labels[i]
+			labels[j] = cmp.Or(trials[j].Labels[i], "none")
 		}
 		whole := newDimension(name, labels)
 		if len(whole.levels) <= mostLevels || whole.numbers != nil {

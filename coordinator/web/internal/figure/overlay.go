@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -70,8 +71,8 @@ func (s Set) Caught(trials ...Overlaid) []Figure {
 			c.Dots(chart.Style{Color: style.Color, Width: 9}, pt(scale*m[cost], 100*m["detection_rate"]))
 		})
 	}
-	return s.finish(c, title, "Held-out recordings, as the threshold falls. Up and left is better. A dot is the trial's "+
-		"own threshold; another point, picked from this plot, would do worse on new data.")
+	return s.finish(c, title, "As the threshold falls, on "+cmp.Or(render.Background(trials[0].Row.Metrics), "recordings")+
+		" held out. Up and left is better. A dot is the trial's own threshold; one picked from this plot would look too good.")
 }
 
 // stairs joins points by steps, since no threshold gives the values between two of them.

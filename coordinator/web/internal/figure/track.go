@@ -53,7 +53,11 @@ func (l lane) scores(t *heldout.Trial, k *heldout.Track, height float64) {
 	if t.Forecasting {
 		event = "Preictal"
 	}
-	l.events(k.Events, event, chart.Fade(chart.Orange, 0.17), l.y(0), height)
+	opacity := 0.17
+	if l.to-l.from > 3*3600 { // A seizure is a thin line here.
+		opacity = 0.6
+	}
+	l.events(k.Events, event, chart.Fade(chart.Orange, opacity), l.y(0), height)
 	line := chart.Style{Color: chart.Blue, Width: 1.1}
 	for _, s := range k.Stretches {
 		var points []chart.Point
@@ -86,13 +90,14 @@ func (s Set) Track(t *heldout.Trial, k *heldout.Track, link func(at float64) str
 		l.X.Label, l.unit = "Time (min)", 60
 	}
 	l.Height, l.X.Min, l.X.Max, l.X.Plain, l.Y.Min, l.Y.Max = 150, l.x(k.From), l.x(k.To), true, -0.03, 1.28
-	l.scores(t, k, 1)
+	l.scores(t, k, 1.28)
+	l.events(k.Missed, "Missed", chart.Purple, l.y(1.04), l.y(1.26))
 	caption := render.Count(len(k.False), "false alarm") + "."
 	if len(k.Events) > 0 {
 		caption = fmt.Sprintf("%d of %d caught, %s", len(k.Events)-len(k.Missed), len(k.Events), caption)
 	}
 	figures := s.finish(l.Chart, k.Name, caption)
-	figures[0].long = l.unit > 1
+	figures[0].long = l.unit > 1 || len(k.Events) > 10
 	return figures
 }
 

@@ -1,7 +1,6 @@
 package heldout
 
 import (
-	"math"
 	"slices"
 
 	"github.com/szsweep/szsweep/search/score"
@@ -75,7 +74,7 @@ func (p *Pool) Curves() *Curves {
 	}
 	c.Caught = []score.Point{{}}
 	for i := range thresholds {
-		cost := math.Max(c.Caught[i].X, p.cost[i]/p.subjects)
+		cost := max(c.Caught[i].X, p.cost[i]/p.subjects)
 		c.Caught = append(c.Caught, score.Point{X: cost, Y: p.detected[i] / p.seizures})
 	}
 	return c

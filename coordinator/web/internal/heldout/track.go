@@ -77,6 +77,9 @@ func (t *Trial) newTrack(s score.Stretch, groups []int) *Track {
 	if first.Table {
 		_, k.Origin = first.Locate(0)
 		k.Table = true
+		if first.Group != "" {
+			k.Name += ", group " + first.Group
+		}
 		return k
 	}
 	// A stretch of clips has those of its group that hold a window.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -90,13 +91,17 @@ func (v *View) answer(ctx context.Context, o *outcome) section {
 		words.Text = append(words.Text, v.separateWinners(o))
 	default:
 		words.Text = append(words.Text, v.bestPipeline(o), v.expectation(o.best.Row))
+		words.Notes = []string{"Trial " + shortID(o.best.Trial) + " in full: " + pipelineLabel(o.best.Params, leaderboard.Params) + "."}
+		if heldOutCounts(o.best.Row) != "" {
+			words.Problems = append(words.Problems, render.Cautions(o.best.Row)...)
+		}
 		words.Links = []link{{Text: "Its leaderboard", Href: v.boardAddress(o.best.BoardID)}}
 		if !v.report {
 			words.Links = append(words.Links, link{Text: "Its plots", Href: v.trialAddress(o.best.BoardID, o.best.Trial)})
 		}
 	}
 	if o.verdict != nil {
-		words.Text, words.Notes = append(words.Text, o.verdict.Answer), slices.Clone(o.verdict.Notes)
+		words.Text, words.Notes = append(words.Text, o.verdict.Answer), append(words.Notes, o.verdict.Notes...)
 	}
 	if slices.ContainsFunc(o.winners, func(r *leaderboard.Record) bool { return r.Target != o.target }) && o.target != "" {
 		words.Notes = append(words.Notes, "This is for the target "+o.target+". The winners below include the others.")
@@ -136,7 +141,7 @@ func (v *View) bestPipeline(o *outcome) string {
 	if whom == api.AllSubjects {
 		whom = "all " + render.Count(len(o.subjects), "subject")
 	}
-	text := fmt.Sprintf("The best pipeline for %s in %s is %s", purposes[r.Target], whom, v.describe(r))
+	text := fmt.Sprintf("The best pipeline for %s in %s is %s", purposes[r.Target], whom, describe(r))
 	if r.Subject == api.AllSubjects || r.Scope != validation.Personalized {
 		text += ", trained on " + trainings[r.Scope]
 	}
@@ -149,19 +154,19 @@ func (v *View) bestPipeline(o *outcome) string {
 	return text + "."
 }
 
-// describe names a trial's classifier and features, and whatever else sets it apart on its leaderboard.
-func (v *View) describe(r *leaderboard.Record) string {
-	text := r.Params["classifier"] + " on " + cmp.Or(r.Params["features"], "the table's columns")
-	rest := map[string]string{}
-	for name, label := range r.Params {
-		if name != "classifier" && name != "features" {
-			rest[name] = label
-		}
+var parameters = regexp.MustCompile(`\([^()]*\)`)
+
+// describe names a trial's classifier and features in words, without their parameters.
+func describe(r *leaderboard.Record) string {
+	words := func(axis string) []string {
+		label := strings.ReplaceAll(parameters.ReplaceAllString(r.Params[axis], ""), "_", " ")
+		return slices.Compact(strings.Split(label, "+"))
 	}
-	if others := pipelineLabel(rest, v.boardOf(r.BoardID).Varying); others != "" {
-		text += ", with " + strings.ReplaceAll(others, " · ", ", ")
+	features := words("features")
+	if last := len(features) - 1; last > 0 {
+		features = []string{strings.Join(features[:last], ", ") + " and " + features[last]}
 	}
-	return text
+	return words("classifier")[0] + " on " + cmp.Or(features[0], "the table's columns")
 }
 
 // expectation says what a winner will do on new seizures, as far as the sweep can tell.
@@ -173,15 +178,15 @@ func (v *View) expectation(r api.Row) string {
 	case v.Sweep.Leaky:
 		return fmt.Sprintf("Its %s is %s on shuffled folds, which says nothing about new seizures.", name, own)
 	case w.Approximate && w.Nested != nil:
-		text = fmt.Sprintf("On new seizures expect its %s to be about %s, by nested validation (it won with %s)",
+		text = fmt.Sprintf("On new seizures expect its %s to be about %s (by nested validation; it won with %s)",
 			name, v.number(*w.Nested), own)
 	case c != nil:
-		how := "corrected"
+		how := "correction"
 		if w.Approximate {
-			how = "roughly corrected"
+			how = "rough correction"
 		}
-		text = fmt.Sprintf("On new seizures expect its %s to be about %s (95%% interval %s), %s for the luck in winning with %s",
-			name, v.number(c.Value), v.interval(c), how, own)
+		text = fmt.Sprintf("On new seizures expect its %s to be about %s (95%% interval %s; %s before the %s for luck)",
+			name, v.number(c.Value), v.interval(c), own, how)
 		if (v.Sweep.RankBy == "auc" || v.Sweep.RankBy == "auc_pooled") && c.Low <= 0.5 {
 			text += ", so it may be no better than chance"
 		}
@@ -249,5 +254,10 @@ func (v *View) answerFigure(ctx context.Context, o *outcome) []figure.Figure {
 			return set.OverlayROC(t)
 		}
 	}
-	return v.winnerFigure("The winners, and what to expect of them", among(o.winners, o.target, o.scope))
+	figures := v.winnerFigure("What to expect for each subject", among(o.winners, o.target, o.scope))
+	if len(figures) > 0 && o.best != nil && len(o.subjects) > 1 {
+		figures[0].Caption += " The first row is the best pipeline's result over the subjects; the others are each " +
+			"subject's own winner."
+	}
+	return figures
 }

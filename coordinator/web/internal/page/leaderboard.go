@@ -1,6 +1,7 @@
 package page
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -92,6 +93,13 @@ func (v *View) rowTable(s *section, b api.Board, records []*leaderboard.Record, 
 		{heading: "Rank", sort: "rank", cell: func(r api.Row) cell { return number(grouped(r.Rank)) }},
 		v.trialColumn(), v.rankColumn(),
 	}
+	// The figures come before the parameters, whose labels can fill the page.
+	for _, c := range slices.Concat(otherColumns(b, rows), holdoutColumns()) {
+		// Some columns hold more than the figure that they are sorted by.
+		if c.sort != v.Sweep.RankBy || c.sort == "detection_rate" || c.sort == "false_alarms_per_day" {
+			columns = append(columns, c)
+		}
+	}
 	var shared []string
 	varying := slices.Concat(b.Varying, varyingParams(records))
 	for _, name := range leaderboard.Params {
@@ -99,15 +107,11 @@ func (v *View) rowTable(s *section, b api.Board, records []*leaderboard.Record, 
 		switch {
 		case name == "step" && !slices.ContainsFunc(rows, func(r api.Row) bool { return !strings.HasPrefix(r.Params["window"]+"+", r.Params[name]+"+") }):
 		case slices.Contains(varying, name):
-			columns = append(columns, column{heading: figure.Capital(name), sort: name, cell: func(r api.Row) cell { return cell{Text: r.Params[name], Class: "step"} }})
+			columns = append(columns, column{heading: figure.Capital(name), sort: name, cell: func(r api.Row) cell {
+				return cell{Text: cmp.Or(r.Params[name], "none"), Class: "step"}
+			}})
 		case label != "" && label != "none" && name != "scope":
 			shared = append(shared, name+" "+label)
-		}
-	}
-	for _, c := range slices.Concat(otherColumns(b, rows), holdoutColumns()) {
-		// Some columns hold more than the figure that they are sorted by.
-		if c.sort != v.Sweep.RankBy || c.sort == "detection_rate" || c.sort == "false_alarms_per_day" {
-			columns = append(columns, c)
 		}
 	}
 	columns = defined(columns, rows)

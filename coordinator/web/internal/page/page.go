@@ -9,6 +9,7 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -184,9 +185,15 @@ var parsed = sync.OnceValue(func() *template.Template {
 	}).Parse(layout))
 })
 
-// breakable lets a long label wrap between its steps.
+var joints = regexp.MustCompile(`(\S[+(,])([a-z])`)
+
+// breakable lets a long label wrap between its steps and between their parameters.
 func breakable(label string) template.HTML {
-	return template.HTML(strings.ReplaceAll(template.HTMLEscapeString(label), "+", "+<wbr>"))
+	escaped := template.HTMLEscapeString(label)
+	if !strings.ContainsAny(escaped, "+(,") {
+		return template.HTML(escaped)
+	}
+	return template.HTML(joints.ReplaceAllString(escaped, "$1<wbr>$2"))
 }
 
 // Write writes the page as HTML.

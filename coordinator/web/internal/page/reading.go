@@ -2,6 +2,7 @@ package page
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/dataset"
@@ -9,7 +10,7 @@ import (
 )
 
 // How much of the account of the data a page lists. szsweep inspect has the rest.
-const mostEntries, mostFiles = 100, 4
+const mostEntries, mostFiles = 100, 3
 
 // logs says how the seizure logs, manifests and annotations were read, so that a reader can check the labels.
 func logs(all []dataset.LogReading) section {
@@ -34,6 +35,9 @@ func logs(all []dataset.LogReading) section {
 			texts = append(texts, fmt.Sprintf("“%.100s”, %s: %s", t.Text, render.Count(t.Count, "time"), t.Verdict))
 		}
 		s.Table.add(from, listCell(columns, ", "), cell{Text: l.Times, Class: "step"}, number(grouped(l.Seizures)), listCell(texts, "; "))
+	}
+	if !slices.ContainsFunc(all, func(l dataset.LogReading) bool { return len(l.Columns) > 0 }) {
+		s.Table.drop(1)
 	}
 	s.Notes = moreEntries(len(all))
 	return s

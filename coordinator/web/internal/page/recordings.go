@@ -51,12 +51,15 @@ func (v *View) tracks(r *leaderboard.Record, t *heldout.Trial) section {
 	}
 	s.Text = []string{trackLegend(t)}
 	position := fmt.Sprintf("Recordings %d–%d of %d, those with seizures first", first+1, first+len(shown), len(t.Tracks))
+	if !v.report && !t.Tracks[0].Table {
+		s.Text[0] += " Click a seizure or an alarm to see its EEG."
+	}
+	if len(shown) == len(t.Tracks) {
+		return s
+	}
 	if v.report {
 		s.Notes = []string{position + "."}
 		return s
-	}
-	if !t.Tracks[0].Table {
-		s.Text[0] += " Click a seizure or an alarm to see its EEG."
 	}
 	at := func(offset int) string {
 		return v.address("/trials/"+r.Trial, api.Query{BoardID: r.BoardID, Offset: offset}.Values()) + "#recordings"

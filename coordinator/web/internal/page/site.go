@@ -145,6 +145,9 @@ func chooser(ids []api.BoardID, current api.BoardID) *form {
 				c.Options = append(c.Options, link{figure.Subject(part(id)), part(id), part(id) == part(current)})
 			}
 		}
+		if at := slices.IndexFunc(c.Options, func(l link) bool { return l.Href == api.AllSubjects }); at > 0 {
+			c.Options = slices.Concat(c.Options[at:at+1], c.Options[:at], c.Options[at+1:])
+		}
 		if len(c.Options) > 1 {
 			f.Choices = append(f.Choices, c)
 		}
