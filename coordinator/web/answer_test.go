@@ -92,7 +92,7 @@ func checkOverlay(s *site) {
 // writeTable writes a feature table with a row every 5 s from 1000 s on, in four groups of 40 rows. Each has a seizure
 // in its rows 10 to 13, which in the last group cannot be seen. A loud row at 1150 s is no seizure.
 func (s *site) writeTable(timed bool) {
-	table := "subject,label,group,start,power,blank\n"
+	table := "subject,label,group,start,power,note\n"
 	for row := range 160 {
 		label, power, start := "interictal", 1+float64(row%7)/10, 1000+5*row
 		if row%40 >= 10 && row%40 < 14 {
@@ -104,7 +104,7 @@ func (s *site) writeTable(timed bool) {
 		if !timed {
 			start = 0
 		}
-		table += fmt.Sprintf("rat,%s,g%d,%d,%g,\n", label, row/40, start, power)
+		table += fmt.Sprintf("rat,%s,g%d,%d,%g,seen\n", label, row/40, start, power)
 	}
 	s.must(os.Mkdir(filepath.Join(s.dir, "data"), 0o755))
 	s.must(os.WriteFile(filepath.Join(s.dir, "data", "rat.csv"), []byte(table), 0o644))
@@ -129,7 +129,7 @@ func TestATableWithTimesHasTracksOnItsOwnClock(t *testing.T) {
 	}
 	s.holds(words(s.get(path("")), "answer"), "in rat is logistic on the table's columns",
 		"caught 3 of 4 seizures, with 1 false alarm in", "Seizures caught against false alarms")
-	s.get(path("/report"), "What was not used", "column blank")
+	s.get(path("/report"), "What was not used", "column note")
 }
 
 func TestATableWithoutTimesHasNoTracks(t *testing.T) {

@@ -56,7 +56,7 @@ func (v *View) latencyByFeatures(ctx context.Context, b api.Board) ([]figure.Fig
 	if b.Subject == api.AllSubjects || !slices.Contains(b.Varying, "features") {
 		return nil, nil
 	}
-	records, err := v.top(ctx, b.BoardID, mostRanks)
+	records, err := v.Archive.Records(ctx, v.Sweep.Name, api.Query{BoardID: b.BoardID, Distinct: true, Top: mostRanks})
 	if err != nil {
 		return nil, err
 	}

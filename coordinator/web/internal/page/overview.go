@@ -59,7 +59,7 @@ func (v *View) boardOf(id api.BoardID) api.Board {
 func (v *View) winners(ctx context.Context) ([]*leaderboard.Record, error) {
 	var all []*leaderboard.Record
 	for _, b := range v.boards() {
-		first, err := v.top(ctx, b.BoardID, 1)
+		first, err := v.Archive.Records(ctx, v.Sweep.Name, api.Query{BoardID: b.BoardID, Top: 1})
 		if err != nil {
 			return nil, err
 		}

@@ -117,11 +117,15 @@ func (v *View) boardSections(ctx context.Context, brief bool) ([]section, error)
 
 func (v *View) boardSection(ctx context.Context, b api.Board, plots, brief bool) (section, error) {
 	s := section{ID: v.boardAnchor(b.BoardID), Title: render.Title(b.BoardID), Foldable: true, Stats: v.verdict(b)}
-	records, err := v.top(ctx, b.BoardID, reportRows)
+	records, err := v.Archive.Records(ctx, v.Sweep.Name, api.Query{BoardID: b.BoardID, Distinct: true, Varied: true, Top: reportRows})
 	if err != nil || len(records) == 0 {
 		return s, err
 	}
-	if v.rowTable(&s, b, records, nil); !plots {
+	v.rowTable(&s, b, records, nil)
+	if !slices.IsSortedFunc(records, func(a, b *leaderboard.Record) int { return a.Rank - b.Rank }) {
+		s.Notes = append(s.Notes, "Each pipeline's best threshold and alarm rule comes first, and then the other ranks.")
+	}
+	if !plots {
 		if !brief {
 			s.Notes = append(s.Notes, "Its plots would make this file too large to mail. The dashboard has them.")
 		}

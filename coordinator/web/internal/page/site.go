@@ -9,7 +9,6 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/internal/engine/archive"
-	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/results"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -184,11 +183,6 @@ func (v *View) interval(e *api.Estimate) string {
 		return v.number(e.Low) + " to " + v.number(e.High)
 	}
 	return v.number(e.Low) + "–" + v.number(e.High)
-}
-
-// top returns the first rows of a leaderboard, folded ones aside.
-func (v *View) top(ctx context.Context, id api.BoardID, n int) ([]*leaderboard.Record, error) {
-	return v.Archive.Records(ctx, v.Sweep.Name, api.Query{BoardID: id, Distinct: true, Top: n})
 }
 
 // absent turns the failure to read something that a page can do without into a sentence.
