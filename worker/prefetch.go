@@ -122,7 +122,9 @@ type storedPieces struct {
 }
 
 // prefetch reads the pieces that a chunk's windows are made of.
-func (p *storedPieces) prefetch(ctx context.Context, l *link, t *task.Extract, line *timeline.Timeline, c chunk.Chunk) error {
+func (p *storedPieces) prefetch(
+	ctx context.Context, l *link, t *task.Extract, line *timeline.Timeline, c chunk.Chunk,
+) error {
 	extractor, err := extract.New(t.Spec, t.Families, c.Rate)
 	if err != nil {
 		return outage(err)

@@ -67,7 +67,8 @@ type Dispatcher struct {
 // NewDispatcher starts dispatching on c. It refuses to be the second on one NATS account.
 func NewDispatcher(ctx context.Context, c *Conn, config DispatchConfig) (*Dispatcher, error) {
 	config.Lease, config.Deadline = cmp.Or(config.Lease, DefaultLease), cmp.Or(config.Deadline, DefaultDeadline)
-	config.Attempts, config.Log = cmp.Or(config.Attempts, DefaultAttempts), cmp.Or(config.Log, slog.New(slog.DiscardHandler))
+	config.Attempts = cmp.Or(config.Attempts, DefaultAttempts)
+	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	if config.Lease < shortestLease {
 		return nil, fault.Inputf("a lease of %v is too short; give %v or more", config.Lease, shortestLease)
 	}

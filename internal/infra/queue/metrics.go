@@ -20,10 +20,12 @@ func newMetrics(r prometheus.Registerer, prefix string) (m metrics) {
 	}, []string{"outcome"})
 	m.attempts.WithLabelValues(outcomeDone)
 	m.seconds = factory.NewHistogram(prometheus.HistogramOpts{
-		Name: prefix + "attempt_seconds", Help: "How long attempts took.", Buckets: prometheus.ExponentialBuckets(0.001, 4, 12),
+		Name: prefix + "attempt_seconds", Help: "How long attempts took.",
+		Buckets: prometheus.ExponentialBuckets(0.001, 4, 12),
 	})
 	m.gauge = func(name, help string, value func() int) {
-		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: prefix + name, Help: help}, func() float64 { return float64(value()) })
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: prefix + name, Help: help},
+			func() float64 { return float64(value()) })
 	}
 	return m
 }
@@ -48,5 +50,6 @@ func (d *Dispatcher) registerMetrics() {
 	gauge("workers", "Workers whose lease has not run out.", func() int { return len(d.roster.byID) })
 	gauge("slots", "Slots of the workers that can take tasks.", func() int { return d.roster.slots })
 	gauge("running_tasks", "Tasks that are on a worker.", running)
-	gauge("waiting_tasks", "Tasks that are ready to run and wait for a slot.", func() int { return len(d.tasks) - running() })
+	gauge("waiting_tasks", "Tasks that are ready to run and wait for a slot.",
+		func() int { return len(d.tasks) - running() })
 }

@@ -29,7 +29,8 @@ type stream struct {
 
 func (c *Conn) newStream(ctx context.Context, epoch string, lease time.Duration) (s *stream, err error) {
 	if limit := c.nats.MaxPayload(); limit < 1<<20 {
-		return nil, fault.Inputf("NATS at %s takes messages of up to %d bytes; set its max_payload to 1MB or more", c, limit)
+		return nil, fault.Inputf("NATS at %s takes messages of up to %d bytes; set its max_payload to 1MB or more",
+			c, limit)
 	}
 	s = &stream{conn: c, epoch: epoch, lease: lease}
 	s.Stream, err = c.js.CreateStream(ctx, jetstream.StreamConfig{
@@ -39,7 +40,9 @@ func (c *Conn) newStream(ctx context.Context, epoch string, lease time.Duration)
 	if err == nil {
 		s.bucket, err = c.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{
 			Bucket: bucketPrefix + epoch, TTL: lease, Storage: jetstream.MemoryStorage, MaxBytes: bucketBytes,
-			RePublish: &jetstream.RePublish{Source: "$KV." + bucketPrefix + epoch + ".>", Destination: subjectPresence + ">"},
+			RePublish: &jetstream.RePublish{
+				Source: "$KV." + bucketPrefix + epoch + ".>", Destination: subjectPresence + ">",
+			},
 		})
 	}
 	if err == nil {
@@ -50,7 +53,8 @@ func (c *Conn) newStream(ctx context.Context, epoch string, lease time.Duration)
 	}
 	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) ||
 		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
-		return nil, fault.Inputf("NATS at %s has no JetStream; start it with --jetstream, and enable that for the account", c)
+		return nil, fault.Inputf("NATS at %s has no JetStream; start the server with --jetstream, "+
+			"and enable it for the account", c)
 	}
 	return nil, c.blame(fmt.Errorf("making streams of %d MiB in memory: %w", (streamBytes+bucketBytes)>>20, err))
 }
