@@ -74,6 +74,8 @@ var (
 			Help: "how folds are made; shuffled leaks, and is labelled so"},
 		{Name: "folds", Type: step.Int, Default: 5, Min: 2, Max: 1000, Help: "folds, if there are as many seizures"},
 		{Name: "nested", Type: step.Bool, Default: false, Help: "repeat the search inside each fold, to judge the search itself"},
+		{Name: "curve", Type: step.Bool, Default: true,
+			Help: "with several scopes, also score one pipeline on more and more of each subject's own seizures"},
 		{Name: "permutations", Type: step.Int, Default: 0, Max: 100000, Help: "times to refit with whole groups' labels permuted"},
 	}}
 	searchDef = step.Def{Name: "search", Help: "How the space is searched.", Params: []step.Param{
@@ -156,7 +158,7 @@ func (s *Sweep) apply(v step.Step) {
 			Auto: v.Bool(auto)}
 	case validationDef.Name:
 		s.Validation = Validation{Scheme: v.Text("scheme"), Folds: v.Int("folds"), Nested: v.Bool("nested"),
-			Permutations: v.Int("permutations")}
+			Permutations: v.Int("permutations"), NoCurve: !v.Bool("curve")}
 	case ensembleDef.Name:
 		s.Ensemble = Ensemble{Members: v.Texts("members"), Weights: v.Floats("weights"), Pooled: v.Floats("pooled"),
 			Adapt: v.Float("adapt")}

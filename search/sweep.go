@@ -77,6 +77,8 @@ type Validation struct {
 	Folds        int
 	Nested       bool
 	Permutations int
+	// NoCurve spares a sweep of several scopes the curve of score against a subject's own seizures.
+	NoCurve bool
 }
 
 // Strategy says how the space is searched.

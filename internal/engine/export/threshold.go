@@ -64,7 +64,8 @@ func (e exporter) setThreshold(d *detector.Detector, chosen ensemble) (err error
 func reported(all score.Metrics, stretches []score.Stretch) map[string]float64 {
 	names := []string{"seizures", "sensitivity", "specificity"}
 	if stretches[0].Continuous {
-		names = []string{"seizures", "detected", "false_alarms", "seizure_f1"}
+		names = []string{"seizures", "detected", "chance_detected", "false_alarms", "false_alarms_per_day",
+			"background_hours", "seizure_f1"}
 	}
 	metrics := map[string]float64{"auc": detector.MeanAUC(stretches)}
 	for _, name := range names {

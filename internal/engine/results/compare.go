@@ -28,7 +28,9 @@ func (d *Reader) Verdicts(ctx context.Context, name, target string) ([]api.Scope
 			continue
 		}
 		seen[board.Target] = true
-		v, err := scopes.Verdict(ctx, d.archive.Index, s, board.Target)
+		v, err := scopes.Verdict(ctx, d.archive.Index, s, board.Target, func(r *leaderboard.Record) *score.Evidence {
+			return d.evidence(ctx, r)
+		})
 		if err != nil {
 			return nil, err
 		}

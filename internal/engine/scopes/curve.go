@@ -5,34 +5,65 @@ import (
 	"maps"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search/score"
 )
 
-// Summarize fills in a curve's means and its answer from its subjects' points.
-func Summarize(c *api.Curve) {
-	own, others := map[int][]float64{}, map[int][]float64{}
-	for _, s := range c.Subjects {
-		if len(s.Points) == 0 || s.Points[0].Seizures > 0 {
+// mostCurveNotes bounds the missing points that a curve names.
+const mostCurveNotes = 10
+
+// Point is one subject's result with so many of its own seizures.
+type Point struct {
+	Subject  string
+	Seizures int
+	// Evidence holds the value. If it is nil, Missing says why there is none.
+	Evidence *score.Evidence
+	Missing  string
+}
+
+// NewCurve sums up points that are in the order of their subjects, each subject's from 0 seizures up. It leaves the
+// curve's target and pipeline to the caller.
+func NewCurve(metric string, points []Point) api.Curve {
+	c := api.Curve{Metric: metric, Means: []api.CurveMean{}}
+	pairs, missing := map[int][]pair{}, 0
+	var zero *score.Evidence
+	for _, p := range points {
+		if p.Seizures == 0 {
+			c.Subjects, zero = append(c.Subjects, api.SubjectCurve{Subject: p.Subject, Points: []api.CurvePoint{}}), p.Evidence
+		}
+		if p.Evidence == nil {
+			if missing++; missing <= mostCurveNotes {
+				c.Notes = append(c.Notes, fmt.Sprintf("%s has no point at %d: %s.", p.Subject, p.Seizures, p.Missing))
+			}
 			continue
 		}
-		for _, p := range s.Points {
-			own[p.Seizures] = append(own[p.Seizures], p.Value)
-			others[p.Seizures] = append(others[p.Seizures], s.Points[0].Value)
+		own := &c.Subjects[len(c.Subjects)-1]
+		own.Points = append(own.Points, api.CurvePoint{Seizures: p.Seizures, Value: p.Evidence.Value})
+		if zero != nil {
+			pairs[p.Seizures] = append(pairs[p.Seizures], pair{p.Evidence.Value, zero.Value, noise(p.Evidence, zero)})
 		}
 	}
-	c.Means = []api.CurveMean{}
-	for _, seizures := range slices.Sorted(maps.Keys(own)) {
-		m := api.CurveMean{Subjects: len(own[seizures]), Others: stat.Mean(others[seizures], nil)}
-		m.Seizures, m.Value = seizures, stat.Mean(own[seizures], nil)
-		if seizures > 0 {
-			m.Test = pairedTest(c.Metric, own[seizures], others[seizures], 1)
-		}
-		c.Means = append(c.Means, m)
+	if missing > mostCurveNotes {
+		c.Notes = append(c.Notes, fmt.Sprintf("%d more points are missing.", missing-mostCurveNotes))
 	}
-	c.PaysFrom, c.Answer = paysFrom(c.Metric, c.Means)
+	for _, seizures := range slices.Sorted(maps.Keys(pairs)) {
+		c.Means = append(c.Means, curveMean(metric, seizures, pairs[seizures]))
+	}
+	c.PaysFrom, c.Answer = paysFrom(metric, c.Means)
+	return c
+}
+
+func curveMean(metric string, seizures int, pairs []pair) api.CurveMean {
+	var own, others float64
+	for _, p := range pairs {
+		own, others = own+p.value, others+p.baseline
+	}
+	n := float64(len(pairs))
+	m := api.CurveMean{CurvePoint: api.CurvePoint{Seizures: seizures, Value: own / n}, Subjects: len(pairs), Others: others / n}
+	if seizures > 0 {
+		m.Test = pairedTest(metric, pairs, 1)
+	}
+	return m
 }
 
 // paysFrom finds where the curve rises above its start for good. It looks only at the means that at least half of the

@@ -9,10 +9,14 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/archive/index"
 	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
+	"github.com/szsweep/szsweep/search/score"
 )
 
-// Verdict compares the scopes of one target. It returns nil unless two of them have a winner.
-func Verdict(ctx context.Context, x *index.Index, s api.Sweep, target string) (*api.ScopeVerdict, error) {
+// Verdict compares the scopes of one target. It returns nil unless two of them have a winner. evidence returns that of
+// a record's stored result, or nil.
+func Verdict(
+	ctx context.Context, x *index.Index, s api.Sweep, target string, evidence func(*leaderboard.Record) *score.Evidence,
+) (*api.ScopeVerdict, error) {
 	w, err := readWinners(ctx, x, s.Name, target)
 	if err != nil || len(w.scopes) < 2 {
 		return nil, err
@@ -29,6 +33,7 @@ func Verdict(ctx context.Context, x *index.Index, s api.Sweep, target string) (*
 		v.Curve = &s.Curves[i]
 	}
 	var left leftOut
+	pairs := make([][]pair, len(w.scopes)-1) // of each scope after the baseline
 	for _, board := range s.Boards {
 		if board.Target != target || board.Subject == api.AllSubjects || left.seen(board.Subject) {
 			continue
@@ -39,11 +44,19 @@ func Verdict(ctx context.Context, x *index.Index, s api.Sweep, target string) (*
 		case slices.ContainsFunc(records, func(r *leaderboard.Record) bool { return !r.Feasible }):
 			left.infeasible = append(left.infeasible, board.Subject)
 		default:
-			v.Subjects = append(v.Subjects, subjectScopes(s.RankBy, board, records, shared[board.Subject]))
+			subject, baseline := subjectScopes(s.RankBy, board, records, shared[board.Subject]), evidence(records[0])
+			for i, r := range records[1:] {
+				p := pair{subject.Scopes[i+1].Value, subject.Scopes[0].Value, noise(evidence(r), baseline)}
+				pairs[i] = append(pairs[i], p)
+			}
+			v.Subjects = append(v.Subjects, subject)
 		}
 	}
 	if len(v.Subjects) > 0 {
 		v.Scopes = means(s.RankBy, v.Subjects)
+		for i, test := range pairedTests(s.RankBy, pairs) {
+			v.Scopes[i+1].Test = test
+		}
 	}
 	v.Answer, v.Notes = answer(v), notes(s, v, left)
 	return v, nil
@@ -96,10 +109,9 @@ func basis(winners []*leaderboard.Record) string {
 	return api.Uncorrected
 }
 
-// means averages each scope over one or more subjects, and tests it against the first scope.
+// means averages each scope over one or more subjects.
 func means(metric string, subjects []api.SubjectScopes) []api.ScopeMean {
 	all := make([]api.ScopeMean, len(subjects[0].Scopes))
-	var baseline []float64
 	for i := range all {
 		var winners, same []float64
 		for _, s := range subjects {
@@ -111,11 +123,6 @@ func means(metric string, subjects []api.SubjectScopes) []api.ScopeMean {
 		all[i] = api.ScopeMean{Scope: subjects[0].Scopes[i].Scope, Winners: stat.Mean(winners, nil)}
 		if same != nil {
 			all[i].SamePipeline = new(stat.Mean(same, nil))
-		}
-		if i == 0 {
-			baseline = winners
-		} else {
-			all[i].Test = pairedTest(metric, winners, baseline, len(all)-1)
 		}
 	}
 	return all

@@ -23,7 +23,7 @@ const curveSubjectFolds = 12
 // from. It returns nil if the sweep draws no curve, which takes two scopes, two subjects, and folds of whole seizures.
 func (s *Study) CurveSteps(l *Line) []int {
 	alone := !slices.ContainsFunc(s.Lines, func(other *Line) bool { return other.Target == l.Target && other != l })
-	if alone || len(s.Sweep.Scopes()) < 2 || s.Sweep.Validation.Scheme == split.Shuffled {
+	if v := s.Sweep.Validation; alone || v.NoCurve || v.Scheme == split.Shuffled || len(s.Sweep.Scopes()) < 2 {
 		return nil
 	}
 	inFold, most := map[int]int{}, 0

@@ -68,6 +68,9 @@ func alarmSentence(r api.Row) string {
 	if background := Background(m); background != "" {
 		text += " in " + background
 	}
+	if !has(m, "false_alarms_per_day") {
+		return text + "."
+	}
 	rate := Metric(m, "false_alarms_per_day") + " a day"
 	if r.Subject == api.AllSubjects {
 		rate = "the subjects' mean: " + rate

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/szsweep/szsweep/internal/engine/detector"
+	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/search"
 )
 
@@ -99,8 +100,7 @@ func memberLabel(m detector.MemberSummary, target string) string {
 func heldOutFigures(m map[string]float64) string {
 	auc := "AUC " + Metric(m, "auc")
 	if _, continuous := m["detected"]; continuous {
-		return fmt.Sprintf("%s, %s seizures caught, %s", auc, Fraction(m, "detected", "seizures"),
-			Count(int(m["false_alarms"]), "false alarm"))
+		return auc + ". " + alarmSentence(api.Row{Metrics: m})
 	}
 	return fmt.Sprintf("%s, sensitivity %s, specificity %s, on %s", auc, Metric(m, "sensitivity"),
 		Metric(m, "specificity"), Count(int(m["seizures"]), "seizure"))

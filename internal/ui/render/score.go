@@ -48,7 +48,11 @@ func Agreement(w io.Writer, a score.Agreement, asCSV bool) error {
 		t.Add([]string{"event", "sample"}[i], c.Reference, c.TP, c.FP, figure(c.Sensitivity, 3, asCSV), figure(c.Precision, 3, asCSV),
 			figure(c.F1, 3, asCSV), figure(c.FalseAlarmsPerDay, 1, asCSV))
 	}
-	return t.writeAs(w, asCSV)
+	err := t.writeAs(w, asCSV)
+	if !asCSV {
+		Paragraph(w, "The rates rest on %s of recording.", Hours(a.Duration/3600))
+	}
+	return err
 }
 
 // Submission prints a submission's AUC for each subject, and last for all clips together.
