@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -33,7 +34,7 @@ func gcRow(b *bench) error {
 			if err := os.Setenv(name, value); err != nil {
 				return err
 			}
-			defer os.Unsetenv(name)
+			defer func() { _ = os.Unsetenv(name) }() // It fails only for a name that could not be set.
 		}
 		s, err := store.Open(b.ctx, store.Config{URL: c.store, Endpoint: os.Getenv("AWS_ENDPOINT_URL")})
 		if err != nil {
@@ -49,8 +50,8 @@ func gcRow(b *bench) error {
 				start := time.Now()
 				err = remove()
 				seconds := time.Since(start).Seconds()
-				for left := range s.List(b.ctx, string(keys.Scores)+"/") {
-					return result{}, errors.Join(err, fmt.Errorf("%s is left", left.Key))
+				for left, unlisted := range s.List(b.ctx, string(keys.Scores)+"/") {
+					return result{}, cmp.Or(err, unlisted, fmt.Errorf("%s is left", left.Key))
 				}
 				return result{Seconds: seconds}, err
 			}}
@@ -84,6 +85,11 @@ func mapRow(b *bench) error {
 		return err
 	}
 	time.Sleep(3 * time.Second) // A file that has only just been written is verified every time.
+	_, release, err := kept.Map(b.ctx, key)
+	if err != nil {
+		return err
+	}
+	release()
 	reading := func(name string, cache func() (*store.Cache, error)) side {
 		return side{name, func() (result, error) {
 			start := time.Now()

@@ -39,8 +39,9 @@ func startSlurm(t *testing.T) *slurm {
 	script, err := filepath.Abs(filepath.Join("testdata", "slurm.sh"))
 	rig.Must(t, err)
 	dir := t.TempDir()
+	isolated := []string{"--net", "--pid", "--mount-proc", "--kill-child", "bash", script, dir}
 	s := &slurm{
-		daemons: rig.Start(t, nil, testenv.Tool(t, "unshare"), "--net", "--pid", "--mount-proc", "--kill-child", "bash", script, dir),
+		daemons: rig.Start(t, nil, testenv.Tool(t, "unshare"), isolated...),
 		env: []string{"SLURM_CONF=" + filepath.Join(dir, "slurm.conf"),
 			"PATH=" + filepath.Dir(szsweep(t)) + ":" + os.Getenv("PATH")},
 	}
@@ -48,7 +49,7 @@ func startSlurm(t *testing.T) *slurm {
 		if time.Sleep(pollPause); s.daemons.Exited() {
 			t.Fatal("Slurm did not start")
 		}
-		// The script writes the configuration inside its own network, so from then on that is the one to be entered.
+		// Once the script has started munge, the process is in the cluster's network.
 		if _, err := os.Stat(filepath.Join(dir, "munge.socket")); err != nil {
 			return false
 		}
@@ -87,7 +88,7 @@ func (p project) sbatch(options string, args ...string) string {
 	id := p.run(slices.Concat([]string{"sbatch", "--parsable"}, strings.Fields(options), []string{script}, args)...)
 	p.t.Cleanup(func() {
 		if p.t.Failed() {
-			lines := slices.DeleteFunc(strings.Split(p.log(id), "\n"), func(l string) bool { return strings.Contains(l, "computed") })
+			lines := slices.DeleteFunc(strings.Split(p.log(id), "\n"), madeInLog.MatchString)
 			p.t.Logf("job %s:\n%s", id, strings.Join(lines[max(0, len(lines)-30):], "\n"))
 			p.run("scancel", id)
 		}
@@ -243,7 +244,8 @@ func jobWithPlugins(p project, _ *reference) {
 	// The prolog of this job's tasks hides the plugins from its workers.
 	prolog := filepath.Join(p.dir, "prolog")
 	rig.Must(p.t, os.WriteFile(prolog, []byte("#!/bin/sh\necho unset SZSWEEP_PLUGINS\n"), 0o700))
-	hidden := p.sbatch(oneSlot+" --export=ALL,SLURM_TASK_PROLOG="+prolog, file, "--plugins="+filepath.Dir(plugin), "--give-up", "15s")
+	hidden := p.sbatch(oneSlot+" --export=ALL,SLURM_TASK_PROLOG="+prolog,
+		file, "--plugins="+filepath.Dir(plugin), "--give-up", "15s")
 	p.wantEnd(hidden, "FAILED", "gave up waiting", "plugin missing")
 	p.wantEnd(p.sbatch(oneSlot, file, "--plugins", filepath.Dir(plugin)), "COMPLETED", "plugins=1", " 0 failed")
 }

@@ -20,7 +20,8 @@ func TestAMistypedStoreIsNotMade(t *testing.T) {
 	for _, store := range []string{"s3://lba/sweeps", "s3://lab/sweep", unmounted, filepath.Join(unmounted, "store")} {
 		l.wantRefusal(l.env, "there is no store", l.workerArgs("--store", store)...)
 		for _, command := range []string{"doctor", "status"} {
-			l.wantRefusal(l.env, "there is no store", slices.Concat([]string{command}, l.storeFlags, []string{"--store", store})...)
+			args := slices.Concat([]string{command}, l.storeFlags, []string{"--store", store})
+			l.wantRefusal(l.env, "there is no store", args...)
 		}
 	}
 	for _, pattern := range []string{unmounted + "/*", l.s3.Dir + "/lba", l.s3.Dir + "/lab/sweep"} {

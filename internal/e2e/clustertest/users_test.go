@@ -84,7 +84,8 @@ func TestAnotherUserIsKeptOutOfLoopbackServices(t *testing.T) {
 	}
 	stranger.want(2, "admits only its own user", worker...)
 	for _, at := range [][2]string{{api, "/"}, {pages, "/"}, {api, "/metrics"}, {probes, "/metrics"}} {
-		own, other := owner.request(http.MethodGet, at[0], at[1], false), stranger.request(http.MethodGet, at[0], at[1], false)
+		own := owner.request(http.MethodGet, at[0], at[1], false)
+		other := stranger.request(http.MethodGet, at[0], at[1], false)
 		if !strings.Contains(own, "200") || !strings.Contains(other, "403") {
 			t.Errorf("%s answers %q to its owner and %q to another user", at, own, other)
 		}

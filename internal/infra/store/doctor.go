@@ -60,5 +60,6 @@ func (s *Store) Doctor(ctx context.Context) []Check {
 	if err := s.PutDurable(ctx, small, sample); err != nil {
 		return []Check{{"write", err}} // the rest need the object
 	}
-	return []Check{{"write", nil}, {"read", readBack(small, sample)}, {"list", list()}, {"multipart", multipart()}, {"delete", remove()}}
+	return []Check{{"write", nil}, {"read", readBack(small, sample)}, {"list", list()},
+		{"multipart", multipart()}, {"delete", remove()}}
 }

@@ -179,7 +179,8 @@ func (s *Store) List(ctx context.Context, prefix string) iter.Seq2[Info, error] 
 				return
 			}
 			info.Key = s.layout.keyAt(info.Key)
-			if info.Key == formatKey || info.Key == identityKey || !validKey(info.Key) || !strings.HasPrefix(info.Key, prefix) {
+			own := info.Key == formatKey || info.Key == identityKey
+			if own || !validKey(info.Key) || !strings.HasPrefix(info.Key, prefix) {
 				continue
 			}
 			info.Size = max(0, info.Size-trailerSize)

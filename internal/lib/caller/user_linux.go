@@ -16,9 +16,11 @@ func userOf(from, to netip.AddrPort) (int, error) {
 	if err != nil {
 		return 0, fmt.Errorf("%w: %w", errUnknown, err)
 	}
+	//nolint:staticcheck // The library prefers netlink, which some sandboxes lack.
+	tables := []func() (procfs.NetTCP, error){proc.NetTCP, proc.NetTCP6}
 	// A table that changes while it is read may leave a socket out. An IPv6 socket can have an IPv4 address.
 	for range 3 {
-		for _, read := range []func() (procfs.NetTCP, error){proc.NetTCP, proc.NetTCP6} { //nolint:staticcheck // Netlink is missing in some sandboxes.
+		for _, read := range tables {
 			sockets, err := read()
 			if err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return 0, fmt.Errorf("%w: %w", errUnknown, err)

@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
