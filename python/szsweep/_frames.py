@@ -17,6 +17,7 @@ LEADING = ["trial", "subject", "target", "scope", "rank"]
 WINDOWS = ["path", "subject", "target", "start", "end", "score", "alarm"]
 SCORES = ["subject", "path", "start", "end", "fold", "label", "score", "alarm"]
 PERIODS = ["subject", "path", "start", "end", "recorded", "seizures", "mean_duration", "time_in_seizure"]
+FRACTIONAL = {"start", "end", "label", "score", "recorded", "mean_duration", "time_in_seizure"}
 DIFFERENCE = ["difference", "difference_low", "difference_high"]
 
 
@@ -32,8 +33,7 @@ def flat(output: bytes, names: Sequence[str]) -> DataFrame:
             column.append(sys.intern(value) if isinstance(value, str) else number(value))
 
     json.loads(output, object_hook=add)
-    times = {name: float for name in ("start", "end", "score") if name in columns}
-    return pandas.DataFrame(columns).astype(times)
+    return pandas.DataFrame(columns).astype({name: float for name in names if name in FRACTIONAL})
 
 
 def leaderboard(output: bytes) -> DataFrame:
@@ -60,7 +60,9 @@ def table(rows: Sequence[Record], records: Sequence[Record], first: Sequence[str
     metrics = [name for row in rows for name in row["metrics"]]
     rest = [name for record in records for name in record]
     frame = pandas.DataFrame(records, columns=list(dict.fromkeys([*LEADING, *first, *params, *metrics, *rest])))
-    return frame.astype(dict.fromkeys(metrics, float))
+    # JSON writes 1.0 as 1, and a column's type must not depend on its values.
+    figures = [name for name in frame if name.startswith(("interval_", "corrected", "difference", "test_", "cost"))]
+    return frame.astype(dict.fromkeys([*metrics, *figures], float))
 
 
 def flatten(row: Record) -> Record:
