@@ -41,7 +41,7 @@ class Sweep:
 
         There is a leaderboard for each subject, target and scope. With several subjects, "all" is one too.
         """
-        flags = {"subject": subject, "target": target, "scope": scope, "top": top}
+        flags = {"subject": subject, "target": target, "scope": scope, "top": top, "chance": True}
         return _frames.leaderboard(self._engine.call("leaderboard", self.name, format="json", **flags))
 
     def scores(self, trial: str, *, subject: str | None = None, target: str | None = None) -> DataFrame:
@@ -60,8 +60,18 @@ class Sweep:
             warn(f"sweep {self.name} has one scope, so there is nothing to compare; "
                  'run it with scope=["personalized", "generalized"]')
             return _frames.comparisons(b"[]")
-        output = self._engine.call("compare", self.name, format="json", subject=subject, target=target, top=top)
-        return _frames.comparisons(output)
+        flags = {"subject": subject, "target": target, "top": top, "chance": True}
+        return _frames.comparisons(self._engine.call("compare", self.name, format="json", **flags))
+
+    def verdict(self, *, target: str | None = None) -> dict[str, Any]:
+        """Return which scope does best across the subjects: an `answer` in one sentence, and the figures behind it.
+
+        The target defaults to the first. The sweep must have two scopes.
+        """
+        verdicts: list[dict[str, Any]] = json.loads(
+            self._engine.call("compare", self.name, format="json", verdict=True, target=target)
+        )
+        return verdicts[0]
 
     def predict(
         self,

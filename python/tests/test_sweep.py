@@ -39,6 +39,7 @@ class Results(Case):
         columns = ["subject", "trial", "scope", "difference", "difference_low", "difference_high"]
         assert_frame_equal(compared[columns], expected[columns], check_dtype=False)
         self.assertEqual(set(compared.groupby("pipeline").scope.agg(tuple)), {tuple(BOTH)})
+        self.assertIn(sweep.verdict()["answer"], " ".join(command("compare", "rats").split()))
 
         assert_frame_equal(sweep.predict(rats()), printed("predict", "rats", rats()), check_dtype=False)
         self.assertEqual(list(sweep.predict(rats(), summary="total").subject), ["sim_rat_a", "sim_rat_b"])
