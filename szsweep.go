@@ -10,6 +10,7 @@ package szsweep
 import (
 	"os"
 	"runtime/debug"
+	"strings"
 
 	"github.com/szsweep/szsweep/internal/data/simulate"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -26,7 +27,7 @@ func Version() string {
 	if info, ok := debug.ReadBuildInfo(); ok {
 		for _, m := range append(info.Deps, &info.Main) {
 			if m.Path == module && m.Sum != "" {
-				return m.Version
+				return strings.TrimPrefix(m.Version, "v") // as a wheel and a build from a checkout spell it
 			}
 		}
 	}

@@ -37,7 +37,7 @@ func (s *settings) declare(f *pflag.FlagSet) {
 	f.StringVar(&s.Home, "home", szsweep.DefaultHome, "the `folder` for the index, caches and the default store")
 	f.Var(&s.logFormat, "log-format", "the form of log lines")
 	f.Var(&s.logLevel, "log-level", "the least level that is logged; auto is info for services and warn otherwise")
-	f.IntVar(&s.parent, "parent", 0, "for a calling program with this `pid`: write messages as JSON, and stop if it ends")
+	f.IntVar(&s.parent, "parent", 0, "a calling program's `pid`: write messages as JSON, and stop if it ends")
 }
 
 func (s *settings) storeFlags(f *pflag.FlagSet) {

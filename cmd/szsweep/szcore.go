@@ -29,7 +29,7 @@ func (a *app) szcore() *cobra.Command {
 			}
 			if len(args) == 0 {
 				if os.Getenv("INPUT") == "" || os.Getenv("OUTPUT") == "" {
-					return fault.Inputf("name a recording, or set INPUT to a file in /data and OUTPUT to one in /output")
+					return fault.Inputf("name a recording, or set INPUT to a file in /data and OUTPUT for /output")
 				}
 				args = []string{filepath.Join("/data", os.Getenv("INPUT"))}
 				output = cmp.Or(output, filepath.Join("/output", os.Getenv("OUTPUT")))
@@ -49,7 +49,7 @@ func (a *app) szcore() *cobra.Command {
 	}
 	f := cmd.Flags()
 	f.StringVar(&model, "model", "", "a `file` from export")
-	f.StringVar(&entry.Subject, "subject", "", "whose detector to use (default: that for new subjects, or the only one)")
+	f.StringVar(&entry.Subject, "subject", "", "whose detector to use (default: new subjects', or the only one)")
 	f.StringVarP(&output, "output", "o", "", "the events `file` (default: standard output, or /output/$OUTPUT)")
 	return cmd
 }

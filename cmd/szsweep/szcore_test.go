@@ -22,7 +22,8 @@ func TestSzCOREAdaptsARecordingOrSaysWhyNot(t *testing.T) {
 	}
 	same := recording("same", simulate.Options{})
 	got := d.ok("szcore", "--model", ratModel, same)
-	if want := d.ok("predict", "--model", ratModel, same, "--format", "events"); got != want || !strings.Contains(got, "\tsz\t") {
+	want := d.ok("predict", "--model", ratModel, same, "--format", "events")
+	if got != want || !strings.Contains(got, "\tsz\t") {
 		t.Errorf("a recording that suits the model gave\n%s\nand predict\n%s", got, want)
 	}
 	faster := recording("faster", simulate.Options{Rate: 256})

@@ -51,7 +51,8 @@ func TestRelease(t *testing.T) {
 	checkout, dist := testenv.Checkout(t), t.TempDir()
 	python := testenv.Python(t, "build", "hatchling", "mne", "sklearn", "grpc", "ipykernel")
 	in(t, checkout, python, "tools/release.py", dist, "--platform", runtime.GOOS+"/"+runtime.GOARCH)
-	if checked := in(t, dist, testenv.Tool(t, "sha256sum"), "--check", "SHA256SUMS"); strings.Count(checked, ": OK") != 2 {
+	checked := in(t, dist, testenv.Tool(t, "sha256sum"), "--check", "SHA256SUMS")
+	if strings.Count(checked, ": OK") != 2 {
 		t.Errorf("the checksums cover\n%s", checked)
 	}
 

@@ -92,16 +92,17 @@ func (e Entry) montageFor(d *detector.Detector, have []string) (*montage, error)
 	}
 	m, missing := newMontage(wanted, have, true)
 	if len(missing) > 0 {
-		return nil, fmt.Errorf("the model's channels %s cannot be derived from its %s; sweep on electrodes of the 10-20 "+
-			"system or pairs of them", text.List(missing, 6), text.List(have, 19))
+		return nil, fmt.Errorf("the model's channels %s cannot be derived from its %s; sweep on electrodes "+
+			"of the 10-20 system or pairs of them", text.List(missing, 6), text.List(have, 19))
 	}
 	if len(m.estimated) > 0 {
-		e.Warn(fmt.Sprintf("the recording lacks the model's electrodes %s, so they are estimated from their neighbours; "+
-			"a sweep without their channels would suit it better", text.List(slices.Sorted(maps.Keys(m.estimated)), 32)))
+		lacking := text.List(slices.Sorted(maps.Keys(m.estimated)), len(neighbours))
+		e.Warn(fmt.Sprintf("the recording lacks the model's electrodes %s, so they are estimated from their "+
+			"neighbours; a sweep without their channels would suit it better", lacking))
 	}
 	if at := slices.IndexFunc(wanted, hasOtherReference); at >= 0 && !changesReference(d) {
-		e.Warn(fmt.Sprintf("the model learned from channels such as %s, whose reference may not be the benchmark's average; "+
-			"a sweep with `preprocess: reference` would not depend on it", wanted[at]))
+		e.Warn(fmt.Sprintf("the model learned from channels such as %s, whose reference may not be the "+
+			"benchmark's average; a sweep with `preprocess: reference` would not depend on it", wanted[at]))
 	}
 	return m, nil
 }

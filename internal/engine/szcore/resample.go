@@ -7,8 +7,8 @@ import (
 	"github.com/szsweep/szsweep/internal/engine/extract"
 )
 
-// The interpolating kernel is a sinc under a Blackman window, tabulated from its centre. It is flat to within 0.1% up to
-// 0.85 of the lower rate's Nyquist frequency, and stops all above that frequency by over 60 dB.
+// The interpolating kernel is a sinc under a Blackman window, tabulated from its centre. It is flat to within 0.1%
+// up to 0.85 of the lower rate's Nyquist frequency, and stops all above that frequency by over 60 dB.
 const (
 	crossings     = 40 // on each side of the centre
 	perCrossing   = 512

@@ -54,7 +54,7 @@ func (e Entry) Detect(ctx context.Context, path string) (seizures []recording.Ev
 		return nil, 0, fault.Inputf("%s: %w", path, err)
 	}
 	if seconds = given.End(); seconds < shortest {
-		e.Warn(fmt.Sprintf("%s lasts under %d s, which is too short for a seizure, so it is background", path, shortest))
+		e.Warn(fmt.Sprintf("%s lasts under %d s, too short for a seizure, so it is background", path, shortest))
 		return nil, seconds, nil
 	}
 	events := d.NewEvents()
@@ -80,12 +80,12 @@ func (e Entry) detector() (*detector.Detector, error) {
 	}
 	detectors, err := e.File.For(e.Subject)
 	if err != nil && len(subjects) == 1 {
-		e.Warn(fmt.Sprintf("the model is of the subject %s alone, and the benchmark's subjects are others", subjects[0]))
+		e.Warn(fmt.Sprintf("the model learned from %s alone, and the benchmark's subjects are others", subjects[0]))
 		detectors, err = e.File.For(subjects[0])
 	}
 	if err != nil {
-		return nil, fault.Inputf("the model has no detector for new subjects; sweep with --scope leave_subject_out and "+
-			"export again, or choose one of %s with --subject", strings.Join(subjects, ", "))
+		return nil, fault.Inputf("the model has no detector for new subjects; sweep with --scope leave_subject_out "+
+			"and export again, or choose one of %s with --subject", strings.Join(subjects, ", "))
 	}
 	at := slices.IndexFunc(detectors, func(d *detector.Detector) bool { return d.Target == pipeline.Seizure })
 	if at < 0 {
@@ -134,7 +134,7 @@ func (e Entry) adapt(
 			continue
 		}
 		if given.Segments != nil {
-			return nil, nil, errors.New("it has gaps, and cannot be resampled to the model's rate; split it at the gaps")
+			return nil, nil, errors.New("it has gaps, so it cannot be resampled for the model; split it at them")
 		}
 		note := fmt.Sprintf("the recording is resampled from %.6g to %.6g Hz", given.Rate, rate)
 		if rate > given.Rate {
