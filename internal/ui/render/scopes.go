@@ -1,8 +1,10 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -151,11 +153,20 @@ func comparison(w io.Writer, s api.Sweep, pipelines []api.Comparison) Table {
 	fmt.Fprintln(w, lines[0])
 	lines = lines[1:]
 	for _, p := range pipelines {
-		Paragraph(w, "%s", Pipeline(p.Params, Varying(s)))
+		Paragraph(w, "%s", cmp.Or(distinguish(p, pipelines), Pipeline(p.Params, Varying(s))))
 		fmt.Fprintln(w, strings.Join(lines[:len(p.Scopes)], "\n"))
 		lines = lines[len(p.Scopes):]
 	}
 	return t
+}
+
+// distinguish describes a pipeline by the parameters that differ among all. It returns "" if it sets none of those.
+func distinguish(p api.Comparison, all []api.Comparison) string {
+	params := maps.Clone(p.Params)
+	maps.DeleteFunc(params, func(name, label string) bool {
+		return !slices.ContainsFunc(all, func(other api.Comparison) bool { return other.Params[name] != label })
+	})
+	return Pipeline(params, slices.Collect(maps.Keys(params)))
 }
 
 func comparisonTable(rankBy string, pipelines []api.Comparison, width int) Table {

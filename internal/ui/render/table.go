@@ -118,7 +118,7 @@ func Paragraph(w io.Writer, format string, args ...any) {
 	for width := widthOf(w); len(text) > width; {
 		cut := width
 		for at := width; at > width/2; at-- {
-			if text[at] == ' ' || text[at] == '+' {
+			if text[at] == ' ' || text[at] == '+' || text[at-1] == ',' {
 				cut = at
 				break
 			}
