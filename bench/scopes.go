@@ -42,7 +42,8 @@ func scopeCalls(b *bench) error {
 		{"11 alike, seizure_f1, 2 scopes", two, events, simulate.Population{Subjects: 11, Strength: 2, Timed: true}},
 		{"11 half unlike, auc, 2 scopes", two, "", simulate.Population{Subjects: 11, Strength: 1.5, Unlike: 0.5}},
 		{"4 unlike, auc, 2 scopes", two, "", simulate.Population{Subjects: 4, Strength: 2, Unlike: 1}},
-		{"11 unlike, seizure_f1, 2 scopes", two, events, simulate.Population{Subjects: 11, Strength: 2, Unlike: 1, Timed: true}},
+		{"11 unlike, seizure_f1, 2 scopes", two, events,
+			simulate.Population{Subjects: 11, Strength: 2, Unlike: 1, Timed: true}},
 	} {
 		called, difference := 0, 0.0
 		for seed := range uint64(runs) {

@@ -51,7 +51,9 @@ func (s *sweeper) drawCurves(ctx context.Context) error {
 }
 
 // scorePoint gives a point its value, or the reason that it has none. It fails only if the sweep must stop.
-func (s *sweeper) scorePoint(ctx context.Context, p *scopes.Point, target string, trial search.Trial, order int64) error {
+func (s *sweeper) scorePoint(
+	ctx context.Context, p *scopes.Point, target string, trial search.Trial, order int64,
+) error {
 	defer s.meter.Begin(false).Advance(1)
 	plan, task, err := s.study.CurvePoint(s.study.Line(p.Subject, target), trial, p.Seizures)
 	if err != nil {

@@ -19,7 +19,8 @@ import (
 func boardFlags(f *pflag.FlagSet, q *szsweep.Query) {
 	f.StringVar(&q.Subject, "subject", "", "this subject only; all is every subject together")
 	f.StringVar(&q.Target, "target", "", "this target only")
-	f.BoolVar(&q.Chance, "chance", false, "give the figures against chance in JSON and CSV, also where the sweep is ranked by auc")
+	f.BoolVar(&q.Chance, "chance", false,
+		"give the figures against chance in JSON and CSV, also where the sweep is ranked by auc")
 }
 
 // printRows prints the rows of a query. A table for people shows the top of each leaderboard, without the trials that
@@ -38,7 +39,9 @@ func ranksDecisions(s szsweep.Status) bool {
 		m, _ := score.Find(s.RankBy)
 		return m.Decided
 	}
-	return slices.ContainsFunc(render.Varying(s), func(name string) bool { return slices.Contains(leaderboard.Decisions, name) })
+	return slices.ContainsFunc(render.Varying(s), func(name string) bool {
+		return slices.Contains(leaderboard.Decisions, name)
+	})
 }
 
 // writeRows prints exactly the rows of a query.

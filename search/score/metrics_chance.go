@@ -8,7 +8,8 @@ var chanceMetrics = []definition{
 		value: func(o *outcome) (float64, bool) { return provided(o.background > slack, o.background/hour) },
 	},
 	{
-		Metric: Metric{Name: "chance_detected", Help: "seizures caught by random alarms as frequent and long as the false ones",
+		Metric: Metric{Name: "chance_detected",
+			Help: "seizures caught by random alarms as frequent and long as the false ones",
 			Unit: Count, Lower: true, Decided: true, Needs: Ordered, Chance: true},
 		value: func(o *outcome) (float64, bool) { return provided(o.seizures > 0 && o.background > slack, o.byChance) },
 	},

@@ -98,7 +98,9 @@ func bestPipelines(standings []index.Standing, top int) [][]index.Standing {
 }
 
 // compare sets trials beside the first of them. chance is as for [leaderboard.Record.Export].
-func (d *Reader) compare(ctx context.Context, name string, trials []index.Standing, chance bool) (api.Comparison, error) {
+func (d *Reader) compare(
+	ctx context.Context, name string, trials []index.Standing, chance bool,
+) (api.Comparison, error) {
 	var c api.Comparison
 	var baseline *score.Evidence
 	for i, trial := range trials {

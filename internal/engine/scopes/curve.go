@@ -59,7 +59,8 @@ func curveMean(metric string, seizures int, pairs []pair) api.CurveMean {
 		own, others = own+p.value, others+p.baseline
 	}
 	n := float64(len(pairs))
-	m := api.CurveMean{CurvePoint: api.CurvePoint{Seizures: seizures, Value: own / n}, Subjects: len(pairs), Others: others / n}
+	m := api.CurveMean{Subjects: len(pairs), Others: others / n}
+	m.Seizures, m.Value = seizures, own/n
 	if seizures > 0 {
 		m.Test = pairedTest(metric, pairs, 1)
 	}

@@ -2,6 +2,7 @@ package scopes
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -15,7 +16,9 @@ func answer(v *api.ScopeVerdict) string {
 		return "The scopes cannot be tested, since fewer than two subjects have a usable winner in each of them."
 	}
 	m, _ := score.Find(v.Metric)
-	relation := map[string]string{api.Better: "is worse than", api.Worse: "is better than", api.Undecided: "cannot be told from"}
+	relation := map[string]string{ // of the baseline, given the other scope's outcome
+		api.Better: "is worse than", api.Worse: "is better than", api.Undecided: "cannot be told from",
+	}
 	var clauses []string
 	for _, other := range v.Scopes[1:] {
 		clauses = append(clauses, fmt.Sprintf("%s %s (%s; %s)",
@@ -68,7 +71,45 @@ func notes(s api.Sweep, v *api.ScopeVerdict, left leftOut) []string {
 		return m.Test != nil && m.Test.Outcome == api.Undecided
 	})
 	add(undecided && len(v.Subjects) < fewSubjects, "So few subjects can show only a very large difference.")
+	for _, other := range v.Scopes[min(1, len(v.Scopes)):] {
+		add(contradicts(v.Scopes[0], other), "With one pipeline in both, %s and %s are in the opposite order, so the "+
+			"difference rests on the choice of pipelines.", v.Scopes[0].Scope, other.Scope)
+	}
+	if own := severelyCorrected(v); own != nil {
+		add(true, "With few seizures and many trials the correction is severe, and errs on the cautious side. "+
+			"The winners' own means are %s.", strings.Join(own, ", "))
+	}
 	return all
+}
+
+// contradicts reports whether the winners of two scopes differ, and the shared pipeline differs the other way.
+func contradicts(baseline, other api.ScopeMean) bool {
+	if other.Test == nil || other.Test.Outcome == api.Undecided || other.SamePipeline == nil {
+		return false
+	}
+	return other.Test.Difference.Value*(*other.SamePipeline-*baseline.SamePipeline) < 0
+}
+
+// severeCorrection is the share of the winners' mean from which its correction is worth a note.
+const severeCorrection = 0.1
+
+// severelyCorrected returns each scope with the mean of its winners' own figures, if any is far from the corrected
+// mean.
+func severelyCorrected(v *api.ScopeVerdict) (means []string) {
+	m, _ := score.Find(v.Metric)
+	severe := false
+	for i, scope := range v.Scopes {
+		var own float64
+		for _, s := range v.Subjects {
+			own += s.Scopes[i].Winner.Metrics[v.Metric] / float64(len(v.Subjects))
+		}
+		severe = severe || math.Abs(own-scope.Winners) > severeCorrection*math.Abs(own)
+		means = append(means, scope.Scope+" "+m.Format(own))
+	}
+	if !severe {
+		return nil
+	}
+	return means
 }
 
 // some lists the first few names.

@@ -10,7 +10,8 @@ import (
 // fields returns pointers to the query's fields, by type and by the name of their URL parameter.
 func (q *Query) fields() (texts map[string]*string, numbers map[string]*int, flags map[string]*bool) {
 	texts = map[string]*string{
-		"subject": &q.Subject, "target": &q.Target, "scope": &q.Scope, "trial": &q.Trial, "filter": &q.Filter, "sort": &q.Sort,
+		"subject": &q.Subject, "target": &q.Target, "scope": &q.Scope,
+		"trial": &q.Trial, "filter": &q.Filter, "sort": &q.Sort,
 	}
 	numbers = map[string]*int{"top": &q.Top, "offset": &q.Offset, "limit": &q.Limit}
 	flags = map[string]*bool{

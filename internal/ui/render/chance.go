@@ -41,7 +41,8 @@ func AgainstChance(r api.Row) (sentences []string) {
 		sentences = append(sentences, alarmSentence(r))
 	}
 	if has(m, "improvement_over_chance") {
-		sentences = append(sentences, fmt.Sprintf("It warns for %.0f%% of the time: an improvement over chance of %s (p = %s).",
+		sentences = append(sentences, fmt.Sprintf(
+			"It warns for %.0f%% of the time: an improvement over chance of %s (p = %s).",
 			100*m["time_in_warning"], Signed("", m["improvement_over_chance"]), Metric(m, "improvement_p")))
 	}
 	if has(m, "brier_skill") {

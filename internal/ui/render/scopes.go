@@ -41,8 +41,8 @@ func ScopeVerdict(w io.Writer, s api.Sweep, v api.ScopeVerdict) {
 }
 
 // CurveCaption says what the points of a curve are.
-const CurveCaption = "At 0 that pipeline learns from the other subjects alone. From 1 on it learns from the subject alone: " +
-	"from all its training background, and so many of its training seizures."
+const CurveCaption = "At 0 that pipeline learns from the other subjects alone. " +
+	"From 1 on it learns from the subject alone: from all its training background, and so many of its training seizures."
 
 // WinnersCaption says what the values of a verdict's winners are.
 func WinnersCaption(v api.ScopeVerdict) string {

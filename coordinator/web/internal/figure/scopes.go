@@ -16,8 +16,8 @@ func scopeStyle(i int) chart.Style {
 	return chart.Style{Color: chart.Series(i).Color, Width: 7, Dashed: i%2 == 1}
 }
 
-// Scopes draws each subject under every scope, by the scopes' own winners and by one pipeline, on the same axis. It then
-// draws the differences that the verdict tests.
+// Scopes draws each subject under every scope, by the scopes' own winners and by one pipeline, on the same axis.
+// It then draws the differences that the verdict tests.
 func (s Set) Scopes(v api.ScopeVerdict) []Figure {
 	if len(v.Subjects) == 0 {
 		return nil
@@ -106,7 +106,8 @@ func (s Set) OwnSeizures(curve api.Curve) []Figure {
 		steps, c.X.Names = append(steps, m.Seizures), append(c.X.Names, render.Number("seizures", float64(m.Seizures)))
 		own, others = append(own, pt(float64(i), m.Value)), append(others, pt(float64(i), m.Others))
 	}
-	thin, level := chart.Style{Color: chart.Fade(chart.Blue, 0.3), Width: 0.8}, chart.Style{Color: chart.Orange, Width: 2, Dashed: true}
+	thin := chart.Style{Color: chart.Fade(chart.Blue, 0.3), Width: 0.8}
+	level := chart.Style{Color: chart.Orange, Width: 2, Dashed: true}
 	for _, subject := range curve.Subjects[:min(len(curve.Subjects), mostRows)] {
 		var line []chart.Point
 		for _, p := range subject.Points {
