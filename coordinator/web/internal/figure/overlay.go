@@ -63,12 +63,15 @@ func (s Set) Caught(trials ...Overlaid) []Figure {
 			continue
 		}
 		style, m := chart.Series(i), t.Row.Metrics
+		// Earlier trials are drawn wider, so that they show where later ones lie on them.
+		wider := min(1.5, 4/float64(len(trials))) * float64(len(trials)-1-i)
+		style.Width += wider
 		c.Line(style, stairs(t.Caught, scale)...)
 		c.Key(t.Name, style, chart.AsLine)
 		tip := fmt.Sprintf("%s: %s caught, %s %s",
 			t.Name, render.Fraction(m, "detected", "seizures"), Heading(cost), render.Metric(m, cost))
 		c.Link("", tip, func() {
-			c.Dots(chart.Style{Color: style.Color, Width: 9}, pt(scale*m[cost], 100*m["detection_rate"]))
+			c.Dots(chart.Style{Color: style.Color, Width: 9 + 2*wider}, pt(scale*m[cost], 100*m["detection_rate"]))
 		})
 	}
 	return s.finish(c, title, "As the threshold falls, on "+cmp.Or(render.Background(trials[0].Row.Metrics), "recordings")+

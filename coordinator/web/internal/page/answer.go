@@ -41,10 +41,15 @@ func (v *View) outcome(ctx context.Context) (*outcome, error) {
 		return o, err
 	}
 	o.target, o.scope = winners[i].Target, winners[i].Scope
-	verdicts, err := v.Results.Verdicts(ctx, v.Sweep.Name, o.target)
-	if len(verdicts) > 0 {
-		o.verdict = &verdicts[0]
-		o.scope = cmp.Or(winningScope(o.verdict), o.scope)
+	if slices.ContainsFunc(winners, func(r *leaderboard.Record) bool { return r.Scope != o.scope }) {
+		verdicts, err := v.Results.Verdicts(ctx, v.Sweep.Name, o.target)
+		if err != nil {
+			return nil, err
+		}
+		if len(verdicts) > 0 {
+			o.verdict = &verdicts[0]
+			o.scope = cmp.Or(winningScope(o.verdict), o.scope)
+		}
 	}
 	for _, r := range winners {
 		switch {
@@ -58,7 +63,7 @@ func (v *View) outcome(ctx context.Context) (*outcome, error) {
 	if len(o.subjects) == 1 {
 		o.best = o.subjects[0]
 	}
-	return o, err
+	return o, nil
 }
 
 // winningScope returns the scope that beats the baseline by the most, or else the baseline. It is "" if no subject has
@@ -91,17 +96,21 @@ func (v *View) answer(ctx context.Context, o *outcome) section {
 		words.Text = append(words.Text, v.separateWinners(o))
 	default:
 		words.Text = append(words.Text, v.bestPipeline(o), v.expectation(o.best.Row))
-		words.Notes = []string{"Trial " + shortID(o.best.Trial) + " in full: " + pipelineLabel(o.best.Params, leaderboard.Params) + "."}
+		label := pipelineLabel(o.best.Params, leaderboard.Params)
+		words.Notes = []string{"Trial " + shortID(o.best.Trial) + " in full: " + label + "."}
 		if heldOutCounts(o.best.Row) != "" {
 			words.Problems = append(words.Problems, render.Cautions(o.best.Row)...)
 		}
-		words.Links = []link{{Text: "Its leaderboard", Href: v.boardAddress(o.best.BoardID)}}
+		words.Links = []link{{Text: "The winner's leaderboard", Href: v.boardAddress(o.best.BoardID)}}
 		if !v.report {
-			words.Links = append(words.Links, link{Text: "Its plots", Href: v.trialAddress(o.best.BoardID, o.best.Trial)})
+			words.Links = append(words.Links, link{Text: "The winner's plots", Href: v.trialAddress(o.best.BoardID, o.best.Trial)})
 		}
 	}
 	if o.verdict != nil {
-		words.Text, words.Notes = append(words.Text, o.verdict.Answer), append(words.Notes, o.verdict.Notes...)
+		words.Text = append(words.Text, o.verdict.Answer)
+		if notes := o.verdict.Notes; len(notes) > 0 {
+			words.Notes = append(words.Notes, "On the scopes: "+strings.Join(notes, " "))
+		}
 	}
 	if slices.ContainsFunc(o.winners, func(r *leaderboard.Record) bool { return r.Target != o.target }) && o.target != "" {
 		words.Notes = append(words.Notes, "This is for the target "+o.target+". The winners below include the others.")

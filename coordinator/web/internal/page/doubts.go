@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/ui/render"
 )
 
@@ -56,10 +57,13 @@ func groupDoubts(warnings []string) []doubt {
 	return doubts
 }
 
-func (v *View) allWarnings() []string {
-	warnings := slices.Clone(v.Sweep.Warnings)
+// skipped describes the trials that could not apply. With whole set, it has only the subjects that they left with none.
+func (v *View) skipped(whole bool) (warnings []string) {
 	for _, t := range v.Sweep.Skipped {
-		warnings = append(warnings, render.Trouble(t, "skipped"))
+		hasTrials := slices.ContainsFunc(v.Sweep.Boards, func(b api.Board) bool { return b.Subject == t.Subject })
+		if !whole || !hasTrials {
+			warnings = append(warnings, render.Trouble(t, "skipped"))
+		}
 	}
 	return warnings
 }
@@ -67,7 +71,7 @@ func (v *View) allWarnings() []string {
 // chiefDoubts gives one warning of each of the first kinds. It is nil if there is no warning.
 func (v *View) chiefDoubts() *callout {
 	const mostKinds = 3
-	warnings := v.allWarnings()
+	warnings := slices.Concat(v.Sweep.Warnings, v.skipped(true))
 	if len(warnings) == 0 {
 		return nil
 	}
@@ -79,18 +83,19 @@ func (v *View) chiefDoubts() *callout {
 		}
 		c.List = append(c.List, text)
 	}
-	if len(warnings) > len(c.List) {
-		c.More = link{Text: "All " + render.Count(len(warnings), "warning"), Href: "#warnings"}
+	if all := len(v.Sweep.Warnings) + len(v.Sweep.Skipped); all > len(c.List) {
+		c.More = link{Text: "All " + render.Count(all, "warning"), Href: "#warnings"}
 	}
 	return c
 }
 
-// warnings lists every warning, kind by kind.
+// warnings lists the warnings, kind by kind.
 func (v *View) warnings() section {
 	const mostOfAKind = 50
 	s := section{ID: "warnings", Live: v.running()}
-	for _, d := range groupDoubts(v.allWarnings()) {
-		s.Title, s.List = "Warnings", append(s.List, some(d.warnings, mostOfAKind)...)
+	for _, d := range groupDoubts(slices.Concat(v.Sweep.Warnings, v.skipped(false))) {
+		s.Title = "Warnings"
+		s.List = append(s.List, some(d.warnings, mostOfAKind)...)
 	}
 	return s
 }

@@ -36,7 +36,12 @@ func TestAGraveDoubtIsNotHiddenByManySlightOnes(t *testing.T) {
 		c.List[1] != warnings[0]+" (and 29 like it)" {
 		t.Errorf("the doubts are %+v", c)
 	}
-	if listed := v.warnings().List; len(listed) != len(v.Sweep.Warnings) {
-		t.Errorf("%d of %d warnings are listed", len(listed), len(v.Sweep.Warnings))
+	v.Sweep.Boards = []api.Board{{BoardID: api.BoardID{Subject: "kept"}}}
+	v.Sweep.Skipped = []api.Trouble{{Subject: "kept", Trials: 1}, {Subject: "lost", Trials: 9}}
+	if got := v.chiefDoubts().List[1]; !strings.HasPrefix(got, "lost: 9 trials skipped") || strings.Contains(got, "like it") {
+		t.Errorf("the doubt about a subject with no trials is %q", got)
+	}
+	if listed := v.warnings().List; len(listed) != len(v.Sweep.Warnings)+2 {
+		t.Errorf("%d of %d warnings are listed", len(listed), len(v.Sweep.Warnings)+2)
 	}
 }

@@ -34,7 +34,8 @@ func (v *View) Overlay(ctx context.Context) (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	top := section{Title: "Trials overlaid: " + figure.Subject(b.Subject) + ", " + b.Target, Form: controls, Text: v.unfinished()}
+	title := "Trials overlaid: " + figure.Subject(b.Subject) + ", " + b.Target
+	top := section{Title: title, Form: controls, Text: v.unfinished()}
 	if ids := v.Values["pick"]; len(ids) > 0 {
 		if picked, top.Notes, err = v.picks(ctx, b.BoardID, ids); err != nil {
 			return nil, err
@@ -136,10 +137,14 @@ func legendNames(records []*leaderboard.Record) []string {
 		for _, name := range varying {
 			differing[name] = r.Params[name]
 		}
-		names[i] = shortID(r.Trial) + " " + pipelineLabel(differing, varying)
-		if slices.Contains(varying, "scope") {
-			names[i] = shortID(r.Trial) + " " + r.Scope
+		name := pipelineLabel(differing, varying)
+		switch {
+		case slices.Contains(varying, "scope"):
+			name = r.Scope
+		case slices.Contains(varying, "features") && slices.Contains(varying, "classifier"):
+			name = describe(r) // Their labels would not fit.
 		}
+		names[i] = shortID(r.Trial) + " " + name
 	}
 	return names
 }
@@ -175,14 +180,15 @@ func (v *View) overlayTable(records []*leaderboard.Record) *table {
 		{heading: "Rank", cell: func(r api.Row) cell { return number(grouped(r.Rank)) }},
 		v.rankColumn(),
 	}, eventColumns(), []column{
-		{heading: "Pipeline", cell: func(r api.Row) cell { return cell{Text: pipelineLabel(r.Params, varying), Class: "summary"} }},
+		pipelineColumn(varying),
 	}), rowsOf(records))
 }
 
 // offerPicks puts a box to tick before each complete record in a section's table, and a button that overlays those
 // ticked. The first few boxes are ticked already.
 func (v *View) offerPicks(s *section, id api.BoardID, records []*leaderboard.Record, ticked int) {
-	s.Table.Head = slices.Insert(s.Table.Head, 0, cell{Tip: "tick up to " + render.Count(mostOverlaid, "trial") + " to overlay"})
+	tip := "tick up to " + render.Count(mostOverlaid, "trial") + " to overlay"
+	s.Table.Head = slices.Insert(s.Table.Head, 0, cell{Tip: tip})
 	for i, r := range records {
 		var box cell
 		if r.Status == api.Complete {
@@ -203,6 +209,10 @@ func (v *View) leadersOverlaid(ctx context.Context, o *outcome) (section, error)
 		return section{}, err
 	}
 	plots, err := v.overlay(ctx, drawn)
-	return section{ID: "overlay", Title: "Leading trials", Text: []string{figure.Subject(o.best.Subject) + ", " + o.target + "."},
-		Parts: []section{plots, {Table: v.overlayTable(drawn)}}}, err
+	text := "The best pipelines, for the target " + o.target + "."
+	if drawn[0].Scope != drawn[1].Scope {
+		text = "The winner of each scope, for the target " + o.target + "."
+	}
+	parts := []section{plots, {Table: v.overlayTable(drawn)}}
+	return section{ID: "overlay", Title: "Leading trials", Text: []string{text}, Parts: parts}, err
 }

@@ -22,10 +22,13 @@ func (v *View) Overview(ctx context.Context) (*Page, error) {
 }
 
 func (v *View) status() section {
-	s := v.Sweep
+	s, counted := v.Sweep, "for each subject and target, by "+v.Sweep.Sampler+" search"
+	if len(s.Skipped) > 0 {
+		counted += "; others were skipped"
+	}
 	return section{ID: "status", Title: "The run", Live: v.running(), Stats: []stat{
 		{"State", figure.Capital(s.State), strings.TrimSuffix(percent(s.Progress)+" done, "+render.Left(s), ", ")},
-		{"Trials", trials(s), "for each subject and target, by " + s.Sampler + " search"},
+		{"Trials", trials(s), counted},
 		{"Time", render.Seconds(s.Elapsed), s.Submitted.UTC().Format("2006-01-02 15:04 UTC")},
 		{"Tasks run", grouped(s.Tasks.Run),
 			fmt.Sprintf("%s reused, %s failed", grouped(s.Tasks.Reused), grouped(s.Tasks.Failed))},
@@ -140,8 +143,14 @@ func (v *View) winnerTable(heading string, name func(api.BoardID) string, winner
 			return number(grouped(r.Verdict.Ties))
 		}},
 		v.trialColumn(),
-		{heading: "Pipeline", cell: func(r api.Row) cell { return cell{Text: pipelineLabel(r.Params, varying), Class: "summary"} }},
+		pipelineColumn(varying),
 	}), rowsOf(winners))
+}
+
+func pipelineColumn(varying []string) column {
+	return column{heading: "Pipeline", cell: func(r api.Row) cell {
+		return cell{Text: pipelineLabel(r.Params, varying), Class: "summary"}
+	}}
 }
 
 func (v *View) correctedCell(r api.Row) cell {

@@ -190,6 +190,9 @@ var joints = regexp.MustCompile(`(\S[+(,])([a-z])`)
 // breakable lets a long label wrap between its steps and between their parameters.
 func breakable(label string) template.HTML {
 	escaped := template.HTMLEscapeString(label)
+	if strings.Contains(escaped, "=[") { // A list of numbers may break too, which a number such as 1,000 may not.
+		escaped = strings.ReplaceAll(escaped, ",", ",<wbr>")
+	}
 	if !strings.ContainsAny(escaped, "+(,") {
 		return template.HTML(escaped)
 	}

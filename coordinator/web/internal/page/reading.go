@@ -17,7 +17,8 @@ func logs(all []dataset.LogReading) section {
 	if len(all) == 0 {
 		return section{}
 	}
-	s := section{Title: "How the labels were read", Table: newTable("From", "Columns", "Times", ">Seizures", "Texts")}
+	s := section{Title: "How the labels were read"}
+	s.Table = newTable("From", "Columns", "Times", "Texts, and what each was taken for")
 	for _, l := range all[:min(len(all), mostEntries)] {
 		from := cell{Text: l.List(mostFiles), Class: "step"}
 		if l.Sheet != "" {
@@ -34,10 +35,16 @@ func logs(all []dataset.LogReading) section {
 		for _, t := range l.Texts {
 			texts = append(texts, fmt.Sprintf("“%.100s”, %s: %s", t.Text, render.Count(t.Count, "time"), t.Verdict))
 		}
-		s.Table.add(from, listCell(columns, ", "), cell{Text: l.Times, Class: "step"}, number(grouped(l.Seizures)), listCell(texts, "; "))
+		times := l.Times
+		if times != "" {
+			times += "; " + render.Count(l.Seizures, "seizure")
+		}
+		s.Table.add(from, listCell(columns, ", "), cell{Text: times, Class: "step"}, listCell(texts, "; "))
 	}
-	if !slices.ContainsFunc(all, func(l dataset.LogReading) bool { return len(l.Columns) > 0 }) {
-		s.Table.drop(1)
+	for column := len(s.Table.Head) - 1; column > 0; column-- {
+		if !slices.ContainsFunc(s.Table.Rows, func(row []cell) bool { return row[column].Text != "" }) {
+			s.Table.drop(column)
+		}
 	}
 	s.Notes = moreEntries(len(all))
 	return s

@@ -107,6 +107,7 @@ func (v *View) scopeTable(verdict api.ScopeVerdict) section {
 	})
 	return section{
 		Title: "Each subject's winners: " + verdict.Target, Table: tabulate(columns, rows),
+		Foldable: v.report, Folded: v.report,
 		Notes: []string{render.WinnersCaption(verdict) + " The figures to the right of “One pipeline” are the winner's."},
 	}
 }
