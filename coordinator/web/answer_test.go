@@ -144,3 +144,14 @@ func TestATableWithoutTimesHasNoTracks(t *testing.T) {
 	s.get(path("/overlay"), "ROC curves", "no order in time")
 	s.holds(words(s.get(path("")), "answer"), "breaks the sweep's constraints", "not corrected", "ROC curves")
 }
+
+func TestAnAdaptiveSearchSaysHowFewTrialsTheSubjectsShare(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "")
+	s.record()
+	s.submit("space: {features: [line_length, variance], classifier: {logistic: {c: {min: 0.01, max: 100, log: true}}}}\n" +
+		"search: {sampler: tpe, trials: 24}\n")
+	s.finish()
+	shared := len(s.rows("subject", api.AllSubjects))
+	s.holds(words(s.get(path("")), "answer"), "before the rough correction", fmt.Sprintf("the best of only %d trials", shared))
+}

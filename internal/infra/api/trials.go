@@ -12,6 +12,11 @@ func (s Sweep) TrialCounts() map[BoardID]int {
 
 // TrialsInAllScopes returns the entry of [Sweep.TrialCounts] for a leaderboard's subject and target.
 func (s Sweep) TrialsInAllScopes(id BoardID) int {
-	id.Scope = ""
-	return s.TrialCounts()[id]
+	n := 0
+	for _, b := range s.Boards {
+		if b.Subject == id.Subject && b.Target == id.Target {
+			n += b.Trials
+		}
+	}
+	return n
 }

@@ -26,7 +26,7 @@ type outcome struct {
 	// verdict is nil unless the target has several scopes.
 	verdict *api.ScopeVerdict
 	// subjects has each subject's winner in that target and scope. best is the winner for all of them together, or for
-	// the only one; it is nil if they share no complete trial.
+	// the only one; it is nil if they have no leaderboard together.
 	subjects []*leaderboard.Record
 	best     *leaderboard.Record
 }
@@ -98,6 +98,11 @@ func (v *View) answer(ctx context.Context, o *outcome) section {
 		words.Text = append(words.Text, v.bestPipeline(o), v.expectation(o.best.Row))
 		label := pipelineLabel(o.best.Params, leaderboard.Params)
 		words.Notes = []string{"Trial " + shortID(o.best.Trial) + " in full: " + label + "."}
+		shared := v.boardOf(o.best.BoardID).Trials
+		if slices.ContainsFunc(o.subjects, func(r *leaderboard.Record) bool { return v.boardOf(r.BoardID).Trials > shared }) {
+			words.Notes = append(words.Notes, "It is the best of only "+render.Count(shared, "trial")+
+				", since the others were not complete on every subject. A subject's own winner may be better.")
+		}
 		if heldOutCounts(o.best.Row) != "" {
 			words.Problems = append(words.Problems, render.Cautions(o.best.Row)...)
 		}
@@ -234,7 +239,8 @@ func (v *View) expected(r *leaderboard.Record) (value float64, corrected bool) {
 	return r.Metrics[v.Sweep.RankBy], false
 }
 
-// separateWinners stands in for the best pipeline where the subjects were searched separately and share no trial.
+// separateWinners stands in for the best pipeline where the subjects have no leaderboard together, as is so
+// until a sweep ends.
 func (v *View) separateWinners(o *outcome) string {
 	var values []float64
 	how := "corrected for the luck in winning"
@@ -244,7 +250,7 @@ func (v *View) separateWinners(o *outcome) string {
 			how = "not corrected for the luck in winning"
 		}
 	}
-	return fmt.Sprintf("No one pipeline has results for all %s, so each has its own winner. Their %s runs from %s to %s, %s.",
+	return fmt.Sprintf("No pipeline has been ranked on all %s together. The %s of their own winners runs from %s to %s, %s.",
 		render.Count(len(o.subjects), "subject"), v.metricName(), v.number(slices.Min(values)), v.number(slices.Max(values)), how)
 }
 

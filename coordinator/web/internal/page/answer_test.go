@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/infra/api"
 )
 
@@ -45,5 +46,18 @@ func TestOnlyATestDisplacesTheFirstScope(t *testing.T) {
 		if got := winningScope(&api.ScopeVerdict{Scopes: append([]api.ScopeMean{{Scope: "first"}}, others...)}); got != want {
 			t.Errorf("the answer is for the scope %s, want %s", got, want)
 		}
+	}
+}
+
+func TestARunningSweepGivesTheRangeOfItsSubjects(t *testing.T) {
+	o := &outcome{}
+	for _, auc := range []float64{0.9, 0.6, 0.8} {
+		r := &leaderboard.Record{Row: api.Row{Metrics: api.Metrics{"auc": auc}}}
+		o.winners, o.subjects = append(o.winners, r), append(o.subjects, r)
+	}
+	v := View{Sweep: api.Sweep{RankBy: "auc", State: api.Running}}
+	text := strings.Join(v.answer(t.Context(), o).Parts[0].Text, " ")
+	if !strings.Contains(text, "results so far") || !strings.Contains(text, "runs from 0.600 to 0.900, not corrected") {
+		t.Error(text)
 	}
 }

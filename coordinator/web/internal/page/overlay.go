@@ -63,8 +63,7 @@ func (v *View) Overlay(ctx context.Context) (*Page, error) {
 // leaders returns the leading trials of a subject and target in every scope, and those of them to draw unless others are
 // picked: each scope's winner, or the first three if there is one scope.
 func (v *View) leaders(ctx context.Context, id api.BoardID) (listed, drawn []*leaderboard.Record, err error) {
-	q := api.Query{BoardID: api.BoardID{Subject: id.Subject, Target: id.Target}, Distinct: true, Varied: true, Top: offered}
-	listed, err = v.Archive.Records(ctx, v.Sweep.Name, q)
+	listed, err = v.Archive.Records(ctx, v.Sweep.Name, v.leading(api.BoardID{Subject: id.Subject, Target: id.Target}, offered))
 	listed = slices.DeleteFunc(listed, func(r *leaderboard.Record) bool { return r.Status != api.Complete })
 	drawn = slices.CompactFunc(slices.Clone(listed), func(a, b *leaderboard.Record) bool { return a.Scope == b.Scope })
 	if len(drawn) == 1 {

@@ -117,7 +117,7 @@ func (v *View) boardSections(ctx context.Context, brief bool) ([]section, error)
 
 func (v *View) boardSection(ctx context.Context, b api.Board, plots, brief bool) (section, error) {
 	s := section{ID: v.boardAnchor(b.BoardID), Title: render.Title(b.BoardID), Foldable: true, Stats: v.verdict(b)}
-	records, err := v.Archive.Records(ctx, v.Sweep.Name, api.Query{BoardID: b.BoardID, Distinct: true, Varied: true, Top: reportRows})
+	records, err := v.Archive.Records(ctx, v.Sweep.Name, v.leading(b.BoardID, reportRows))
 	if err != nil || len(records) == 0 {
 		return s, err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/szsweep/szsweep/coordinator/web/internal/figure"
 	"github.com/szsweep/szsweep/internal/engine/archive"
+	"github.com/szsweep/szsweep/internal/engine/leaderboard"
 	"github.com/szsweep/szsweep/internal/engine/results"
 	"github.com/szsweep/szsweep/internal/infra/api"
 	"github.com/szsweep/szsweep/internal/lib/fault"
@@ -183,6 +184,16 @@ func (v *View) interval(e *api.Estimate) string {
 		return v.number(e.Low) + " to " + v.number(e.High)
 	}
 	return v.number(e.Low) + "–" + v.number(e.High)
+}
+
+// leading asks for the first n rows of some leaderboards, with each pipeline's best threshold and alarm rule before its
+// others. That order costs two sorts, so it is asked for only where it can differ from the ranks.
+func (v *View) leading(id api.BoardID, n int) api.Query {
+	decision := func(name string) bool { return slices.Contains(leaderboard.Decisions, name) }
+	varied := slices.ContainsFunc(v.Sweep.Boards, func(b api.Board) bool {
+		return b.Subject == id.Subject && (b.Varying == nil || slices.ContainsFunc(b.Varying, decision))
+	})
+	return api.Query{BoardID: id, Distinct: true, Varied: varied, Top: n}
 }
 
 // absent turns the failure to read something that a page can do without into a sentence.
