@@ -29,8 +29,13 @@ func (p Profile) continuousSweep() string {
 
 	var out strings.Builder
 	out.WriteString("rank_by: seizure_f1\nspans: {auto: true}\nspace:\n")
-	for _, view := range views {
-		out.WriteString("  - " + strings.Join(slices.Concat(view, shared), "\n    ") + "\n")
+	for i, view := range views {
+		out.WriteString("  - " + strings.Join(view, "\n    ") + "\n")
+		if i == 0 {
+			out.WriteString("    <<: &shared\n      " + strings.Join(shared, "\n      ") + "\n")
+		} else {
+			out.WriteString("    <<: *shared\n")
+		}
 	}
 	return out.String()
 }
