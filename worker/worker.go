@@ -10,6 +10,7 @@ import (
 	"errors"
 	"log/slog"
 	"runtime"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -117,15 +118,8 @@ func (w *worker) do(ctx context.Context, body []byte) (reply task.Reply, err err
 	if err != nil {
 		return reply, err
 	}
-	var lacking []int
-	steps := []func() error{func() (err error) {
-		lacking, err = w.link.lacking(ctx, j.outputs)
-		return err
-	}}
-	if w.link.distant {
-		steps = append(steps, j.prefetch)
-	}
-	if err := parallel.Each(len(steps), func(i int) error { return steps[i]() }); err != nil || len(lacking) == 0 {
+	lacking, err := w.prepare(ctx, j)
+	if err != nil || len(lacking) == 0 {
 		return reply, err
 	}
 	var made [][]byte
@@ -146,12 +140,44 @@ func (w *worker) do(ctx context.Context, body []byte) (reply task.Reply, err err
 	return reply, nil
 }
 
+// staleAfter is how long an answer about the store's outputs is trusted. Waiting longer for inputs suggests that the
+// worker was cut off, and that another has done the task meanwhile.
+const staleAfter = 5 * time.Second
+
+// prepare brings a job's inputs near, and returns the indices of the outputs that the store lacks.
+func (w *worker) prepare(ctx context.Context, j job) (lacking []int, err error) {
+	look := func() (err error) {
+		lacking, err = w.link.lacking(ctx, j.outputs)
+		return err
+	}
+	steps, start := []func() error{look}, time.Now()
+	if w.link.distant {
+		steps = append(steps, j.prefetch)
+	}
+	err = parallel.Each(len(steps), func(i int) error { return steps[i]() })
+	if err == nil && len(lacking) > 0 && time.Since(start) > staleAfter {
+		err = look()
+	}
+	return lacking, err
+}
+
 func (w *worker) put(ctx context.Context, key keys.Key, data []byte) error {
 	put := w.Store.Put
 	if key.Kind == keys.Blocks {
 		put = w.Cache.Put
 	}
-	if err := w.link.write(ctx, func() error { return put(ctx, key.String(), data) }); err != nil {
+	var tried, stored bool
+	err := w.link.write(ctx, func() (err error) {
+		// During an outage the task may have gone to a worker that could reach the store.
+		if tried {
+			if stored, err = w.Store.Has(ctx, key.String()); stored || err != nil {
+				return err
+			}
+		}
+		tried = true
+		return put(ctx, key.String(), data)
+	})
+	if err != nil || stored {
 		return err
 	}
 	w.Log.Info("computed", "key", key.String(), "bytes", len(data))

@@ -45,7 +45,11 @@ func TestPublishedDataSets(t *testing.T) {
 		}
 		equal(t, folder, fmt.Sprintf("%s: %d recordings, %d groups, first %d × %d at %.2f Hz",
 			set.Layout, len(set.Recordings), len(groups)-1, len(first.Channels), first.Samples, first.Rate), want)
-		warned(t, set)
+		clipped := map[string][]string{
+			"kaggle-detection/Dog_1": {"ictal_segment_104.mat: clipped", "and 1 more: clipped", "segment_369.mat: clipped"},
+			"bonn":                   {"D_F/F009.txt, E_S/S065.txt: clipped channels: ch1"},
+		}
+		warned(t, set, clipped[folder]...)
 	}
 	key, err := ReadKey(testenv.Data(t, "kaggle-detection", "SzDetectionAnswerKey.csv"))
 	must(t, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -13,6 +14,9 @@ import (
 )
 
 const diedCause = "each worker that ran the task died or was cut off; if they ran out of memory, lower --memory or --slots"
+
+// avoidRest is the least time for which a worker takes nothing after it has met a task that failed on it.
+const avoidRest = 40 * time.Millisecond
 
 // attempt is a task on this worker.
 type attempt struct {
@@ -48,7 +52,8 @@ func (w *worker) onTask(m *nats.Msg, hasRoom bool) {
 	case a.Deaths >= a.MostDeaths:
 		w.answer(a.result(outcomeDied, diedCause))
 	case slices.Contains(a.Avoid, w.self.ID):
-		w.resting = time.Now().Add(backoff(1, time.Second)) // It lets another worker get there first.
+		// It lets another worker get there first. The time is random, so that two such workers fall out of step.
+		w.resting, w.puller.passed = time.Now().Add(avoidRest+rand.N(avoidRest)), laneName(m)
 		fallthrough
 	case !hasRoom || a.Epoch != w.beacon.Epoch:
 		w.answer(a.result(outcomeReturned, ""))

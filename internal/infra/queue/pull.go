@@ -30,6 +30,7 @@ type puller struct {
 	widens  time.Time      // when another lane is asked
 	home    string         // the lane whose data the worker has read most lately
 	taken   int
+	passed  string // the lane of a task that was meant for another worker, until one is taken
 }
 
 func newPuller(c *Conn, slots int) *puller {
@@ -51,7 +52,10 @@ func (p *puller) ask(room int, b *beacon, self *presence) time.Duration {
 		return 0
 	}
 	first := max(0, slices.Index(lanes, p.home))
-	if p.taken%patience == patience-1 {
+	if p.passed != "" {
+		// That lane comes last. Otherwise two workers could each keep meeting the task that is meant for the other.
+		first = slices.Index(lanes, p.passed) + 1
+	} else if p.taken%patience == patience-1 {
 		first += 1 + p.taken/patience
 	}
 	for i := range lanes {
@@ -88,8 +92,9 @@ func (p *puller) request(epoch, lane string, n int) {
 
 // received notes a message that has come, which the worker may have taken.
 func (p *puller) received(m *nats.Msg, taken bool) {
-	lane := m.Subject[strings.LastIndexByte(m.Subject, '.')+1:]
+	lane := laneName(m)
 	if taken {
+		p.passed = ""
 		if p.taken++; p.taken%patience != 0 {
 			p.home = lane
 		}
@@ -103,6 +108,8 @@ func (p *puller) received(m *nats.Msg, taken bool) {
 		delete(p.asked, lane)
 	}
 }
+
+func laneName(m *nats.Msg) string { return m.Subject[strings.LastIndexByte(m.Subject, '.')+1:] }
 
 // revoke takes all requests back. NATS drops those whose inbox nobody listens to.
 func (p *puller) revoke() {
