@@ -79,7 +79,7 @@ func oneDay(b *bench) error {
 		args = append(args, fmt.Sprintf("%g-%g", e.Onset, e.Onset+e.Duration))
 	}
 	var ours swept
-	theirs := api.Metrics{"seizures": float64(len(day.Events))}
+	var theirs api.Metrics
 	script := side{"script", func() (result, error) {
 		r, err := b.process(allCores, b.pythonCommand("long_recording.py", args...)...)
 		if err == nil {
@@ -92,6 +92,7 @@ func oneDay(b *bench) error {
 		return err
 	}
 	printCaught(fmt.Sprintf("the winner of %d trials", len(ours.Leaderboard)), ours.winners()[0].Metrics)
+	theirs["seizures"] = float64(len(day.Events))
 	printCaught("the script", theirs)
 	return nil
 }

@@ -52,7 +52,7 @@ func (p *prober) probe(name string, h format.Hints) (f facts, err error) {
 	if f.Parts != nil {
 		return f, nil
 	}
-	if f.Samples > (&recording.Recording{Channels: f.Channels}).PieceSamples() {
+	if f.Samples > (&recording.Recording{Channels: f.Channels}).PieceSamples() || format.Settled(name) {
 		f.Source.Scanned = format.StateOf(name, f.Companions)
 	}
 	look := newSurvey(len(f.Channels), f.Segments)

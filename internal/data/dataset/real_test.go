@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -45,11 +46,12 @@ func TestPublishedDataSets(t *testing.T) {
 		}
 		equal(t, folder, fmt.Sprintf("%s: %d recordings, %d groups, first %d × %d at %.2f Hz",
 			set.Layout, len(set.Recordings), len(groups)-1, len(first.Channels), first.Samples, first.Rate), want)
-		clipped := map[string][]string{
-			"kaggle-detection/Dog_1": {"ictal_segment_104.mat: clipped", "and 1 more: clipped", "segment_369.mat: clipped"},
-			"bonn":                   {"D_F/F009.txt, E_S/S065.txt: clipped channels: ch1"},
+		// A few published clips reach their amplifier's limits, and nothing else is in doubt.
+		clipped := map[string]int{"kaggle-detection/Dog_1": 3, "bonn": 1}[folder]
+		other := func(warning string) bool { return !strings.Contains(warning, ": clipped channels: ") }
+		if len(set.Warnings) != clipped || slices.ContainsFunc(set.Warnings, other) {
+			t.Errorf("%s: want %d warnings of clipping, got %q", folder, clipped, set.Warnings)
 		}
-		warned(t, set, clipped[folder]...)
 	}
 	key, err := ReadKey(testenv.Data(t, "kaggle-detection", "SzDetectionAnswerKey.csv"))
 	must(t, err)

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/szsweep/szsweep/internal/data/recording"
 	"github.com/szsweep/szsweep/internal/lib/digest"
@@ -26,6 +27,13 @@ func StateOf(name string, companions []string) *recording.FileState {
 		stamps = append(stamps, StampOf(info))
 	}
 	return &recording.FileState{Companions: companions, Stamps: digest.Of(stamps)}
+}
+
+// Settled reports whether a file last changed so long ago that another change would get another time, however coarse
+// the file system's clock.
+func Settled(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && time.Since(time.Unix(0, StampOf(info).Changed)) > 3*time.Second
 }
 
 // Unchanged reports whether the files of a recording under root are known to be as the scan found them.

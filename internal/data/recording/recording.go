@@ -86,7 +86,7 @@ type Source struct {
 	Picks       []int     `json:"picks,omitempty"` // each channel's place in the file; nil for all, in order
 	Gains       []float64 `json:"gains,omitempty"` // what turns each channel into µV; nil for 1
 	Rows        []int     `json:"rows,omitempty"`  // of a feature table: pairs of a first row and a count
-	// Scanned is set for a recording of several pieces. It is never stored, since it holds only on this machine.
+	// Scanned, if set, spares hashing the samples again. It is never stored, since it holds only on this machine.
 	Scanned *FileState `json:"-"`
 }
 
