@@ -25,6 +25,8 @@ const (
 // Importance fits an additive model to the values of trials, given by their [Sweep.Params], and returns the
 // parameters that vary, the most important first. What noise alone would explain is subtracted. The shares
 // add up to at most 1; the remainder is interaction and noise. Values that are not finite are left out.
+//
+// It returns none if two parameters each have another value in every trial, since either would explain everything.
 func Importance(params []map[string]string, values []float64) []ParamImportance {
 	var residual []float64
 	settings := map[string]map[int]string{} // by parameter, then trial
@@ -61,6 +63,15 @@ func Importance(params []map[string]string, values []float64) []ParamImportance 
 		if f := newFactor(name, trials, settings[name]); len(f.effects) > 1 {
 			factors = append(factors, f)
 		}
+	}
+	unique := 0
+	for _, f := range factors {
+		if len(f.effects) == len(all) {
+			unique++
+		}
+	}
+	if unique > 1 {
+		return nil
 	}
 	return shares(factors, residual)
 }
