@@ -10,7 +10,6 @@ import (
 	"errors"
 	"log/slog"
 	"runtime"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -140,22 +139,18 @@ func (w *worker) do(ctx context.Context, body []byte) (reply task.Reply, err err
 	return reply, nil
 }
 
-// staleAfter is how long an answer about the store's outputs is trusted. Waiting longer for inputs suggests that the
-// worker was cut off, and that another has done the task meanwhile.
-const staleAfter = 5 * time.Second
-
 // prepare brings a job's inputs near, and returns the indices of the outputs that the store lacks.
 func (w *worker) prepare(ctx context.Context, j job) (lacking []int, err error) {
 	look := func() (err error) {
 		lacking, err = w.link.lacking(ctx, j.outputs)
 		return err
 	}
-	steps, start := []func() error{look}, time.Now()
+	steps := []func() error{look}
 	if w.link.distant {
 		steps = append(steps, j.prefetch)
 	}
 	err = parallel.Each(len(steps), func(i int) error { return steps[i]() })
-	if err == nil && len(lacking) > 0 && time.Since(start) > staleAfter {
+	if err == nil && len(lacking) > 0 && queue.Lapsed(ctx) {
 		err = look()
 	}
 	return lacking, err
@@ -166,15 +161,13 @@ func (w *worker) put(ctx context.Context, key keys.Key, data []byte) error {
 	if key.Kind == keys.Blocks {
 		put = w.Cache.Put
 	}
-	var tried, stored bool
+	var stored bool
 	err := w.link.write(ctx, func() (err error) {
-		// During an outage the task may have gone to a worker that could reach the store.
-		if tried {
+		if queue.Lapsed(ctx) {
 			if stored, err = w.Store.Has(ctx, key.String()); stored || err != nil {
 				return err
 			}
 		}
-		tried = true
 		return put(ctx, key.String(), data)
 	})
 	if err != nil || stored {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -22,7 +23,14 @@ func init() { cobra.EnableCommandSorting = false }
 func main() {
 	paceHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	// A second Ctrl-C ends the process at once. SIGTERM often comes twice, from a scheduler and from the job's script,
+	// so a second one counts only when the process has had time to record its state.
+	repeats := make(chan os.Signal, 1)
+	signal.Notify(repeats, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		stop()
+		time.AfterFunc(10*time.Second, func() { signal.Stop(repeats) })
+	})
 	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

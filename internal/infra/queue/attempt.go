@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -26,7 +27,17 @@ type attempt struct {
 	needs    int64              // bytes of the worker's memory
 	cancel   context.CancelFunc // nil until it starts
 	deadline time.Time
+	lapsed   atomic.Bool
 	outcome  result // set by the handler's goroutine
+}
+
+type attemptKey struct{}
+
+// Lapsed reports whether the worker has been out of touch with the coordinator while it held a handler's task.
+// Another worker may then have done the task.
+func Lapsed(ctx context.Context) bool {
+	a, _ := ctx.Value(attemptKey{}).(*attempt)
+	return a != nil && a.lapsed.Load()
 }
 
 func (a *attempt) result(outcome, cause string) result {
@@ -74,7 +85,7 @@ func (w *worker) startPending(ctx context.Context) {
 	}
 	w.pending, w.memory, a.deadline = nil, w.memory+a.needs, time.Now().Add(w.beacon.Deadline)
 	w.busy.Add(1)
-	ctx, a.cancel = context.WithDeadline(ctx, a.deadline)
+	ctx, a.cancel = context.WithDeadline(context.WithValue(ctx, attemptKey{}, a), a.deadline)
 	go func(deadline time.Duration) {
 		start := time.Now()
 		reply, err := w.call(ctx, a.body)

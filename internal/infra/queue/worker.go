@@ -53,6 +53,7 @@ type worker struct {
 	metrics metrics
 	self    presence
 	beacon  beacon
+	heard   time.Time // when the last beacon came
 	puller  *puller
 	store   string // the id that has been confirmed
 	refusal error  // why the coordinator's store is not confirmed
@@ -151,7 +152,7 @@ func (w *worker) onOrder(m *nats.Msg) (moved bool) {
 		w.Log.Info("joined the coordinator", "host", o.Beacon.Host, "slots", w.Slots)
 		w.puller.revoke()
 	}
-	w.beacon = *o.Beacon
+	w.beacon, w.heard = *o.Beacon, time.Now()
 	return moved
 }
 
@@ -159,6 +160,9 @@ func (w *worker) onOrder(m *nats.Msg) (moved bool) {
 func (w *worker) heartbeat(ctx context.Context) error {
 	w.sendResults()
 	for _, a := range w.held {
+		if time.Since(w.heard) > w.beacon.Lease*2/3 {
+			a.lapsed.Store(true)
+		}
 		if a.cancel != nil && time.Since(a.deadline) > quietBeats*beatOf(w.beacon.Lease) {
 			w.answer(a.result(outcomeFailed, overdue(w.beacon.Deadline))) // The handler does not heed its deadline.
 			delete(w.held, a.ID)
