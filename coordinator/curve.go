@@ -60,7 +60,7 @@ func (s *sweeper) scorePoint(
 		p.Missing = err.Error()
 		return nil
 	}
-	req := resolve.Request{Study: s.study, Order: order, Memory: resolve.FitMemory(plan)}
+	req := resolve.Request{Study: s.study, Order: order, Memory: plan.FitMemory()}
 	results, err := s.resolver.Results(ctx, req, task)
 	cause, failed := resolve.Failure(err)
 	switch {

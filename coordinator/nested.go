@@ -63,7 +63,7 @@ func (s *sweeper) nestedFold(ctx context.Context, inner lineSearch, test []int) 
 			return nil, err
 		}
 		plan.Validation.Folds = test
-		req := resolve.Request{Study: s.study, Order: inner.firstOrder, Memory: resolve.FitMemory(plan)}
+		req := resolve.Request{Study: s.study, Order: inner.firstOrder, Memory: plan.FitMemory()}
 		results, err := s.resolver.Results(ctx, req, s.study.Score(plan.Validation, []search.Trial{winner.Spec}))
 		if _, failed := resolve.Failure(err); failed || errors.Is(err, step.ErrInapplicable) {
 			continue

@@ -85,7 +85,7 @@ func (s *sweeper) score(
 func (s *sweeper) results(
 	ctx context.Context, req resolve.Request, g trialGroup,
 ) (results, holdout []codec.Result, err error) {
-	req.Memory = resolve.FitMemory(g.plan)
+	req.Memory = g.plan.FitMemory()
 	err = parallel.Each(1+min(1, len(g.holdout)), func(i int) (err error) {
 		if i == 0 {
 			results, err = s.resolver.Results(ctx, req, g.task)

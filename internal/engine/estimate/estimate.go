@@ -5,6 +5,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/big"
@@ -37,7 +38,7 @@ type Machine struct {
 // Sweep estimates a sweep's cost.
 func Sweep(ctx context.Context, s *study.Study, m Machine) (api.Resources, error) {
 	t := newTally()
-	pipelines := expectedPipelines(s.Sweep)
+	pipelines := expectedPipelines(s)
 	lines := spread(s.Lines, maxLines)
 	for _, line := range lines {
 		proposals := sample(ctx, s, line, pipelines)
@@ -57,17 +58,11 @@ func Sweep(ctx context.Context, s *study.Study, m Machine) (api.Resources, error
 	return t.estimate(s, m), context.Cause(ctx)
 }
 
-// expectedPipelines returns how many pipelines one search is expected to try. That is exact for a grid, and otherwise an upper
-// bound or a guess.
-func expectedPipelines(s *search.Sweep) float64 {
-	_, count, finite := s.Count()
-	pipelines, _ := new(big.Float).SetInt(count).Float64()
-	greedy := s.Search.Sampler == "greedy"
-	switch budget := float64(s.Search.Trials); {
-	case budget > 0 && (!finite || greedy || budget < pipelines):
-		return budget
-	case greedy:
-		return pipelines + greedyPipelines
+// expectedPipelines returns how many pipelines one search is expected to try. A greedy search goes beyond its space.
+func expectedPipelines(s *study.Study) float64 {
+	pipelines, _ := s.PipelinesPerSearch()
+	if strategy := s.Sweep.Search; strategy.Sampler == "greedy" {
+		return cmp.Or(float64(strategy.Trials), pipelines+greedyPipelines)
 	}
 	return pipelines
 }

@@ -144,7 +144,7 @@ func (t *tally) addFit(
 		sh.train, sh.test = sh.train+perFold*float64(len(part.Train)), sh.test+perFold*float64(len(part.Test))
 	}
 	t.disk += times * 4 * sh.test * float64(len(f.Trees))
-	t.largestFit = max(t.largestFit, 10*plan.FitRows()*int64(plan.Columns))
+	t.largestFit = max(t.largestFit, plan.FitMemory())
 	if f.Plugin != "" {
 		t.plugins = append(t.plugins, f.Classifier.Name)
 		return nil

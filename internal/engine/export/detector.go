@@ -180,7 +180,7 @@ func sameRows(a, b candidate) bool {
 
 // withFits calls read once a candidate's fits are in the store.
 func (e exporter) withFits(ctx context.Context, c candidate, fits []task.FitTask, read func() error) error {
-	req := resolve.Request{Study: e.study, Memory: resolve.FitMemory(c.plan)}
+	req := resolve.Request{Study: e.study, Memory: c.plan.FitMemory()}
 	err := e.resolver.WithFits(ctx, req, fits, read)
 	if _, failed := resolve.Failure(err); failed {
 		return fmt.Errorf("refitting trial %s: %w", c.record.Trial, err)

@@ -2,7 +2,6 @@
 package progress
 
 import (
-	"math/big"
 	"sync"
 
 	"github.com/szsweep/szsweep/internal/engine/study"
@@ -35,12 +34,8 @@ type sample struct{ seconds, done float64 }
 
 // New returns the meter of a study. clock returns the seconds since the sweep started.
 func New(s *study.Study, clock func() float64) *Meter {
-	_, count, finite := s.Sweep.Count()
 	m := &Meter{clock: clock, searching: len(s.Lines), history: []sample{{}}}
-	m.pipelines, _ = new(big.Float).SetInt(count).Float64()
-	if budget := float64(s.Sweep.Search.Trials); budget > 0 && (!finite || budget < m.pipelines) {
-		m.pipelines, m.budgeted = budget, true
-	}
+	m.pipelines, m.budgeted = s.PipelinesPerSearch()
 	for _, l := range s.Lines {
 		searches := float64(s.Searches(l))
 		m.total += m.pipelines*searches + float64(len(s.CurveSteps(l)))

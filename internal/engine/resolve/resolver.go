@@ -61,9 +61,6 @@ type Request struct {
 	Advance func(share float64)
 }
 
-// FitMemory estimates the bytes that one fit needs. It allows for a matrix, its sorted order and a classifier's copy.
-func FitMemory(p study.Plan) int64 { return 10 * p.FitRows() * int64(p.Columns) }
-
 // Needed lists the objects that the sweep has needed so far, which gc must keep.
 func (r *Resolver) Needed() []digest.Sum { return r.tracker.needed() }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 
@@ -40,6 +41,16 @@ func (s *Study) Permuted(lines []*Line, n int) (*Study, error) {
 		}
 	}
 	return &permuted, nil
+}
+
+// PipelinesPerSearch returns the size of the space in pipelines, or the sweep's budget if that ends a search first.
+func (s *Study) PipelinesPerSearch() (pipelines float64, budgeted bool) {
+	_, count, finite := s.Sweep.Count()
+	pipelines, _ = new(big.Float).SetInt(count).Float64()
+	if budget := float64(s.Sweep.Search.Trials); budget > 0 && (!finite || budget < pipelines) {
+		return budget, true
+	}
+	return pipelines, false
 }
 
 // Searches counts the searches of a line: its own, one for each fold of nested validation, and one for each

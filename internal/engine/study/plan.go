@@ -27,8 +27,11 @@ type Plan struct {
 	Measure
 }
 
-// FitRows returns about how many rows one of the plan's fits holds in memory.
-func (p Plan) FitRows() int64 {
+// FitMemory estimates the bytes that one fit needs. It allows for a matrix, its sorted order and a classifier's copy.
+func (p Plan) FitMemory() int64 { return 10 * p.fitRows() * int64(p.Columns) }
+
+// fitRows returns about how many rows one of the plan's fits holds in memory.
+func (p Plan) fitRows() int64 {
 	if s := p.Validation.Pipeline.Balance; p.Validation.Pipeline.Sampled() {
 		return min(p.Rows, int64(s.Int("background")+s.Int("positives")+s.Int("passes")*s.Int("hard")))
 	}

@@ -80,7 +80,7 @@ func boardFigures(rankBy string, id api.BoardID, rows []api.Row) figures {
 		needed: slices.Concat(
 			f.column("test auc", func(r api.Row) string { return Metric(r.Holdout, "auc") }),
 			f.column("contest", ContestScore),
-			f.column("", state)),
+			f.column("", State)),
 	}
 	add := func(needed bool, t Table) {
 		if needed {
@@ -121,8 +121,8 @@ func boardFigures(rankBy string, id api.BoardID, rows []api.Row) figures {
 	return out
 }
 
-// state marks a row that is not an ordinary complete one.
-func state(r api.Row) string {
+// State marks a row that is not an ordinary complete one, and is "" for any other.
+func State(r api.Row) string {
 	switch {
 	case r.Status != api.Complete:
 		return r.Status

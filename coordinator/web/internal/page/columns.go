@@ -129,23 +129,12 @@ func holdoutColumns() []column {
 
 func (v *View) trialColumn() column {
 	return column{heading: "Trial", cell: func(r api.Row) cell {
-		c := cell{Text: shortID(r.Trial), Class: "code", Href: v.trialAddress(r.BoardID, r.Trial), Badge: state(r), Tip: r.Note}
+		c := cell{Text: shortID(r.Trial), Class: "code", Href: v.trialAddress(r.BoardID, r.Trial), Badge: render.State(r), Tip: r.Note}
 		if r.Tied && r.Rank > 1 {
 			c.Badge = "tie"
 		}
 		return c
 	}}
-}
-
-// state is the badge of a row that is not an ordinary complete one.
-func state(r api.Row) string {
-	switch {
-	case r.Status != api.Complete:
-		return r.Status
-	case !r.Feasible:
-		return "over limit"
-	}
-	return ""
 }
 
 // varyingParams lists the parameters that differ between records.

@@ -70,7 +70,7 @@ func (v *View) OneTrial(ctx context.Context) (*Page, error) {
 
 func (v *View) headline(r api.Row) []stat {
 	name, m := v.Sweep.RankBy, r.Metrics
-	stats := []stat{{"Rank", grouped(r.Rank), state(r)}, {figure.Heading(name), render.Metric(m, name), ""}}
+	stats := []stat{{"Rank", grouped(r.Rank), render.State(r)}, {figure.Heading(name), render.Metric(m, name), ""}}
 	if r.Tied && r.Rank > 1 {
 		stats[0].Detail = "cannot be told from the best"
 	}
